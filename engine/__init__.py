@@ -1,0 +1,1 @@
+"""Run vacuum and leak calibrations from YAML procedures."""

@@ -1,0 +1,1 @@
+"""From formulas and readings to results and their budgets."""

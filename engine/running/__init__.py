@@ -1,0 +1,1 @@
+"""The state machine, the runner and the journal."""

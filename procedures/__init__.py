@@ -1,0 +1,1 @@
+"""The library of procedures and their simulated stations. It holds YAML only."""

@@ -1,0 +1,35 @@
+"""Map the four source folders into the ``knudsen`` namespace and compile the core."""
+
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+FOLDERS = ["engine", "_core", "hardware", "procedures"]
+
+# Extended-precision sums rely on each product being rounded as written, so nothing may be fused.
+FLAGS = ["/O2", "/fp:precise"] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-fno-math-errno"]
+
+extensions = [
+    Extension(
+        f"knudsen._core.{source.stem}",
+        [source.as_posix()],
+        include_dirs=["_core"],
+        depends=[header.as_posix() for header in Path("_core").glob("*.h")],
+        extra_compile_args=FLAGS,
+    )
+    for source in sorted(Path("_core").glob("*.pyx"))
+]
+
+setup(
+    packages=[f"knudsen.{name}" for name in find_packages(include=[f"{folder}*" for folder in FOLDERS])],
+    package_dir={f"knudsen.{folder}": folder for folder in FOLDERS},
+    ext_modules=cythonize(
+        extensions,
+        build_dir="build/cython",
+        include_path=["_core"],
+        compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
+    ),
+    options={"build_ext": {"parallel": 2}},
+)
