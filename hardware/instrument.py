@@ -24,6 +24,8 @@ class Reading(NamedTuple):
     value: float
     unit: str
     raw: str
+    at: float | None = None
+    """``time.monotonic()`` at the middle of the exchange that gave it, where the instrument knows."""
 
 
 @dataclass(frozen=True)

@@ -23,3 +23,19 @@ def reference():
         return path
 
     return find
+
+
+@pytest.fixture
+def knudsen(tmp_path, monkeypatch):
+    """Run the command line in this process, in an empty folder. A traceback fails the test."""
+    from typer.testing import CliRunner
+
+    from knudsen.engine.cli import app
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "160")
+
+    def call(*arguments, typed=None):
+        return CliRunner().invoke(app, [str(word) for word in arguments], input=typed, catch_exceptions=False)
+
+    return call

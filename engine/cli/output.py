@@ -1,0 +1,42 @@
+"""What every command shares: ``--json``, the terminal, and how unusable input ends a command."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..language.mistakes import InputError
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+VERDICT_AGAINST = 1
+UNUSABLE_INPUT = 2
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def print_json(document: Any) -> None:
+    typer.echo(json.dumps(document, indent=2, allow_nan=False))
+
+
+def terminal(*, stderr: bool = False) -> "Console":
+    """A console on which a user's text is never taken for markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+@contextmanager
+def refusing_bad_input(as_json: bool) -> Iterator[None]:
+    """Turn an InputError into its lines on standard error, and exit status 2."""
+    try:
+        yield
+    except InputError as error:
+        typer.echo(str(error), err=True)
+        if as_json:
+            mistakes = [{**vars(mistake.place), "message": mistake.text} for mistake in error.mistakes]
+            print_json({"status": "refused", "mistakes": mistakes})
+        raise typer.Exit(UNUSABLE_INPUT) from None

@@ -1,0 +1,44 @@
+"""Rounding for people: an uncertainty to two significant digits, and its value to match (JCGM 100, 7.2.6)."""
+
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+
+_EXACT = Context(prec=1200, rounding=ROUND_HALF_EVEN)
+
+
+def rounded(value: float, uncertainty: float) -> tuple[Decimal, Decimal]:
+    """Both numbers, ending at the same decimal place. An exact value keeps twelve digits."""
+    if uncertainty == 0:
+        return Decimal(f"{value:.12g}") + 0, Decimal(0)
+    digits = Decimal(f"{uncertainty:.1e}")
+    return _EXACT.plus(Decimal(repr(float(value))).quantize(digits, context=_EXACT)), digits
+
+
+def with_uncertainty(value: float, uncertainty: float) -> str:
+    """``6.990 ± 0.027`` or ``(1.234 ± 0.012)e-05``. The digits are the same in either form."""
+    middle, spread = rounded(value, uncertainty)
+    if not spread:
+        return f"{float(middle):.12g}"
+    power = max(abs(middle), spread).adjusted()
+    if power >= -3 and spread < 100:
+        return f"{middle:f} ± {spread:f}"
+    return f"({middle.scaleb(-power, _EXACT):f} ± {spread.scaleb(-power):f})e{power:+03d}"
+
+
+def two_digits(number: float) -> str:
+    """An uncertainty or a contribution to one."""
+    if number == 0:
+        return "0"
+    digits = Decimal(f"{number:.1e}")
+    return f"{digits:f}" if -3 <= digits.adjusted() <= 1 else f"{number:.1e}"
+
+
+def duration(seconds: float) -> str:
+    """``45 s``, ``3 min 20 s``, ``2 h 5 min`` or ``1 d 3 h``."""
+    if seconds < 10:
+        return f"{seconds:.2g} s"
+    left, parts = round(seconds), []
+    for word, size in (("d", 86400), ("h", 3600), ("min", 60), ("s", 1)):
+        count, left = divmod(left, size)
+        if count or parts:
+            parts.append(f"{count} {word}" if count else "")
+    return " ".join(parts[:2]).strip()
