@@ -1,0 +1,7 @@
+"""Tables of readings, as loggers, spreadsheets and people save them."""
+
+from .request import MAX_BYTES, Options, Wanted
+from .table import DataTable, read_table
+from .understood import Understood
+
+__all__ = ["MAX_BYTES", "DataTable", "Options", "Understood", "Wanted", "read_table"]

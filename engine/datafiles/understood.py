@@ -1,0 +1,68 @@
+"""The account of how a file was read, for people and for a run's record."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+_MOST_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class ColumnRead:
+    name: str
+    number: int
+    heading: str
+    file_unit: str
+    unit: str
+    remark: str = ""
+
+    def __str__(self) -> str:
+        parts = [f"{self.name}: column {self.number}" + (f" '{self.heading}'" if self.heading else "")]
+        if self.file_unit:
+            parts.append(f"in {self.file_unit}")
+        if self.unit != self.file_unit:
+            parts.append(f"converted to {self.unit}")
+        return ", ".join([*parts, self.remark] if self.remark else parts)
+
+
+@dataclass(frozen=True, order=True)
+class LeftOut:
+    """Consecutive lines that were left out for one reason."""
+
+    first: int
+    last: int
+    reason: str
+
+    def __str__(self) -> str:
+        lines = f"line {self.first}" if self.first == self.last else f"lines {self.first} to {self.last}"
+        return f"left out {lines}: {self.reason}"
+
+
+@dataclass(frozen=True)
+class Understood:
+    file: str
+    format: str
+    columns: tuple[ColumnRead, ...]
+    rows: int
+    left_out: tuple[LeftOut, ...]
+    warnings: tuple[str, ...]
+    """What was assumed or looks wrong, and could change a result."""
+
+    def lines(self) -> list[str]:
+        """For people. A long list of lines left out is cut short; ``as_json`` has them all."""
+        details = [*map(str, self.columns), *map(str, self.left_out[:_MOST_SHOWN])]
+        if rest := self.left_out[_MOST_SHOWN:]:
+            count = sum(group.last - group.first + 1 for group in rest)
+            details.append(f"left out {count} more lines, which --json lists")
+        return [
+            f"{self.file}: {self.rows} rows used ({self.format})",
+            *(f"  {detail}" for detail in details),
+            *(f"Warning: {warning}" for warning in self.warnings),
+        ]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            **vars(self),
+            "columns": [asdict(column) for column in self.columns],
+            "left_out": [dict(vars(group)) for group in self.left_out],
+            "warnings": list(self.warnings),
+        }
