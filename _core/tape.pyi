@@ -48,7 +48,7 @@ class FirstOrder:
     u: float
     dof: float
     sources: Nodes  # ascending; includes those whose sensitivity is zero, and exact ones (u = 0)
-    sensitivities: Floats
+    sensitivities: Floats  # infinite only for an exact source, such as an exact 0 under a root
     contributions: Floats  # sensitivity × standard uncertainty, with its sign
     shares: Floats  # Σⱼ cᵢ cⱼ u(xᵢ, xⱼ); they add up to u²
 
@@ -76,6 +76,8 @@ class Tape:
         """The correlations that hold among these sources, each pair once."""
     def apply(self, op: Op, a: Nodes, b: Nodes | None = None) -> Nodes:
         """Apply an operation row by row. An operand of length 1 stands for every row."""
+    def operate(self, op: Op, a: int, b: int | None = None) -> int:
+        """Apply an operation to single nodes."""
     def linear(self, value: float, nodes: Nodes | Sequence[int], weights: Floats | Sequence[float]) -> int:
         """Add ``value + Σ wᵢ (xᵢ − x̂ᵢ)``, where x̂ᵢ is the present value of node i."""
     def value(self, node: int) -> float: ...
