@@ -1,0 +1,118 @@
+"""The description of a whole bench, and the checks that its parts fit together."""
+
+from collections.abc import Iterable, Iterator
+from typing import ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from ..instrument import InstrumentError, Offer
+from ..schema import Spec
+from .flowmeter import CounterSpec, PistonSpec
+from .gauges import DetectorSpec, GaugeSpec, IonGaugeSpec, RotorSpec, TachometerSpec
+from .leaks import LeakSpec, OutgassingSpec
+from .part import ROOM, GasSpec, Names, PartSpec
+from .plumbing import ConductanceSpec, DiverterSpec, PumpSpec, SupplySpec, ValveSpec, VolumeSpec
+from .thermal import RoomSpec, ThermometerSpec, ZoneSpec
+
+
+class TaskSpec(Spec):
+    """What the operator does to the bench on being asked."""
+
+    refers: ClassVar[dict[str, tuple[str, ...]]] = {
+        "remove": ("leaks", "conductances"),
+        "fit": ("leaks", "conductances"),
+        "vent": ("volumes",),
+    }
+    remove: Names = ()
+    fit: Names = ()
+    vent: Names = ()
+
+
+class BenchSpec(Spec):
+    """Parts are built, and act, in the order of these sections."""
+
+    gas: GasSpec = Field(default_factory=GasSpec)
+    room: RoomSpec = Field(default_factory=RoomSpec)
+    zones: dict[str, ZoneSpec] = Field(default_factory=dict)
+    volumes: dict[str, VolumeSpec] = Field(default_factory=dict)
+    supplies: dict[str, SupplySpec] = Field(default_factory=dict)
+    valves: dict[str, ValveSpec] = Field(default_factory=dict)
+    diverters: dict[str, DiverterSpec] = Field(default_factory=dict)
+    conductances: dict[str, ConductanceSpec] = Field(default_factory=dict)
+    pumps: dict[str, PumpSpec] = Field(default_factory=dict)
+    leaks: dict[str, LeakSpec] = Field(default_factory=dict)
+    outgassing: dict[str, OutgassingSpec] = Field(default_factory=dict)
+    pistons: dict[str, PistonSpec] = Field(default_factory=dict)
+    counters: dict[str, CounterSpec] = Field(default_factory=dict)
+    gauges: dict[str, GaugeSpec] = Field(default_factory=dict)
+    detectors: dict[str, DetectorSpec] = Field(default_factory=dict)
+    ion_gauges: dict[str, IonGaugeSpec] = Field(default_factory=dict)
+    rotors: dict[str, RotorSpec] = Field(default_factory=dict)
+    tachometers: dict[str, TachometerSpec] = Field(default_factory=dict)
+    thermometers: dict[str, ThermometerSpec] = Field(default_factory=dict)
+    tasks: dict[str, TaskSpec] = Field(default_factory=dict)
+
+    def parts(self) -> Iterator[tuple[str, str, PartSpec]]:
+        """The section, name and description of every part."""
+        yield ROOM, ROOM, self.room
+        for section, named in self:
+            if isinstance(named, dict) and section != "tasks":
+                for name, part in named.items():
+                    yield section, name, part
+
+    def channels(self) -> dict[str, Offer]:
+        """The parts that can be read, set or moved."""
+        return {name: offer for _, name, part in self.parts() if (offer := part.offer()) != Offer()}
+
+    def offer(self, channel: str) -> Offer:
+        channels = self.channels()
+        if channel not in channels:
+            raise InstrumentError(f"the bench has no channel {channel}; it has {listed(channels)}")
+        return channels[channel]
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if faults := [*self._repeated_names(), *self._loose_references()] or [*self._impossible_parts()]:
+            raise ValueError("\n".join(faults))
+        return self
+
+    def _repeated_names(self) -> Iterator[str]:
+        sections: dict[str, str] = {}
+        for section, name, _ in self.parts():
+            if sections.setdefault(name, section) != section:
+                yield f"{name} under {section} is also a name under {sections[name]}; rename one of them"
+
+    def _loose_references(self) -> Iterator[str]:
+        parts = list(self.parts())
+        tasks = [("tasks", name, task) for name, task in self.tasks.items()]
+        everything: list[tuple[str, str, PartSpec | TaskSpec]] = [*parts, *tasks]
+        for section, name, part in everything:
+            for key, sections in part.refers.items():
+                known = [other for kind, other, _ in parts if kind in sections]
+                for other in _names(getattr(part, key)):
+                    if other not in known:
+                        cure = f"write one of {listed(known)}, or add it" if known else "add it"
+                        yield f"{name} under {section}: {key} names {other}; {cure} under {sections[0]}"
+
+    def _impossible_parts(self) -> Iterator[str]:
+        above = {ROOM}
+        for name, zone in self.zones.items():
+            if zone.follows not in above:
+                yield f"{name} under zones follows {zone.follows}; a zone can follow only one listed above it"
+            above.add(name)
+        for section, name, part in self.parts():
+            if isinstance(part, ValveSpec | ConductanceSpec) and self.volumes.keys().isdisjoint(part.between):
+                yield f"{name} under {section} joins no volume; put a volume at one end at least"
+        for name, volume in self.volumes.items():
+            if sum(p.displacement for p in self.pistons.values() if p.at == name) >= volume.volume:
+                yield f"the pistons would fill {name}; give its volume with every piston drawn out"
+
+
+def _names(given: str | tuple[str, ...] | dict[str, str] | None) -> tuple[str, ...]:
+    if isinstance(given, dict):
+        return tuple(given.values())
+    return (given,) if isinstance(given, str) else given or ()
+
+
+def listed(names: Iterable[str]) -> str:
+    return ", ".join(names) or "none"
