@@ -11,7 +11,11 @@ class FitError(ValueError):
     """The data cannot give the fit. The text says why, in a metrologist's words."""
 
 class Fit:
-    """p coefficients, lowest power (or the constant) first, from n rows and m regressors."""
+    """p coefficients, lowest power (or the constant) first, from n rows and m regressors.
+
+    The arrays that grow with n are computed when first asked for, and are read-only. A property whose values
+    would overflow raises FitError. A Fit never changes; see ``line`` for the one case that borrows its data.
+    """
 
     n: int
     dof: int
@@ -24,7 +28,10 @@ class Fit:
         """From the scatter, or from the rows' uncertainties alone where they were given."""
     @property
     def s(self) -> float:
-        """The residual standard deviation; with given uncertainties, the Birge ratio √(χ²/dof)."""
+        """The residual standard deviation; with given uncertainties, the Birge ratio √(χ²/dof).
+
+        It is 0 where dof is 0, which only a fit with given uncertainties allows.
+        """
     @property
     def residuals(self) -> Floats: ...
     @property
@@ -41,15 +48,32 @@ class Fit:
         """(p, m, n): the derivative of each coefficient with respect to each x."""
     def predict(self, x: Floats) -> tuple[Floats, Floats]:
         """Values and standard uncertainties of the fitted curve at ``x``: (k,), or (m, k) for regressors."""
+    def factor_at(self, x: Floats) -> Floats:
+        """(k, p): the effect of each independent error on the curve at ``x``, free of cancellation."""
 
 def mean(y: Floats) -> Fit:
     """The fit of a constant: p = 1, m = 0."""
 
-def line(x: Floats, y: Floats, u_y: Floats | None = None) -> Fit: ...
+def line(x: Floats, y: Floats, u_y: Floats | None = None) -> Fit:
+    """An unweighted line of more than 100 000 rows reads ``x`` and ``y`` in place.
+
+    If they change before an array that grows with n is first asked for, that request raises FitError.
+    """
+
 def polynomial(x: Floats, y: Floats, degree: int, u_y: Floats | None = None, constant: bool = True) -> Fit:
     """Without ``constant`` the curve passes through the origin, and the first coefficient is the slope."""
 
 def regressors(x: Floats, y: Floats, u_y: Floats | None = None, constant: bool = True) -> Fit:
     """``x`` is (m, n)."""
 
-def york(x: Floats, y: Floats, u_x: Floats, u_y: Floats) -> Fit: ...
+def york(x: Floats, y: Floats, u_x: Floats, u_y: Floats) -> Fit:
+    """The covariance is u_x and u_y propagated through ``by_x`` and ``by_y``, and is not scaled by χ²."""
+
+def windows(t: Floats, width: float) -> NDArray[np.intp]:
+    """Complete window k is rows ``bounds[k]:bounds[k + 1]``. The rows from ``bounds[-1]`` on are in none."""
+
+def window_slopes(t: Floats, y: Floats, width: float) -> list[Fit]:
+    """The line of y against t in each of ``windows(t, width)``."""
+
+def permeation(T: Floats, L: Floats) -> Fit:
+    """The line of ln(L/T) against 1/T. Its coefficients are ln A and −B of L = A T exp(−B/T)."""
