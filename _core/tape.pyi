@@ -41,9 +41,10 @@ class DomainError(ArithmeticError):
     """An operation has no finite value. The text says why in plain words, such as "division by zero"."""
 
     row: int
+    def __init__(self, reason: str, row: int = 0) -> None: ...
 
 class FirstOrder:
-    """The law of propagation applied to one node. The arrays have one entry for each source that it reaches."""
+    """The law of propagation applied to one node. The arrays have an entry for each source it reaches."""
 
     u: float
     dof: float
@@ -94,3 +95,7 @@ class Tape:
         """
     def without(self, nodes: Nodes, sources: Nodes) -> Nodes:
         """Copies of ``nodes`` in which ``sources`` are held at their values."""
+    def _export(
+        self, nodes: Nodes
+    ) -> tuple[np.ndarray, np.ndarray, Nodes, list[int], list[tuple[int, int, float]]]:
+        """What these nodes reach, numbered afresh: nodes, terms, old numbers, roots, correlations."""

@@ -238,7 +238,6 @@ cdef class Tape:
         return result
 
     def _export(self, nodes):
-        """The part that these nodes reach, as arrays, for the Monte Carlo compiler."""
         return self.reached(nodes).export()
 
     cdef int32_t copy_if_changed(self, Part part, int32_t i, int32_t *copy) except -2:
