@@ -1,0 +1,302 @@
+"""The YAML language in which a text protocol is described. docs/instruments.md is its manual."""
+
+import math
+import re
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from ..schema import Flag, Number, Seconds, Spec, Whole
+from .driver import suggestion
+from .link import SerialLine
+from .patterns import NUMBER, WILDCARDS, blanks, fill, match, spell, whole_numbers
+
+
+def _sendable(text: str) -> str:
+    if not text.isascii():
+        raise ValueError("write this in plain ASCII")
+    return text
+
+
+def _one_request(text: str) -> str:
+    if not (text and spell(text).isprintable()):
+        raise ValueError(
+            "write one request, with no line end or control character; request_end is added to it"
+        )
+    return _sendable(text)
+
+
+def _pattern(text: str) -> str:
+    names = blanks(text)
+    if len(text) > 200 or names.count("any") > 2 or names.count("value") > 1 or names.count("status") > 1:
+        raise ValueError("a reply may have 200 characters, {any} twice, and {value} and {status} once each")
+    return text
+
+
+def _number_text(text: str) -> str:
+    if not (re.fullmatch(NUMBER, text, re.ASCII) and math.isfinite(float(text))):
+        raise ValueError("this must be a number, such as 2.5 or 1e-5")
+    return text
+
+
+def _flag(given: Any) -> bool:
+    if str(given).lower() not in ("yes", "no", "true", "false"):
+        raise ValueError("write yes, no, or a list of states such as [off]")
+    return str(given).lower() in ("yes", "true")
+
+
+_one_or_more = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+Bytes = Annotated[str, AfterValidator(_sendable)]
+Request = Annotated[str, AfterValidator(_one_request)]
+Pattern = Annotated[str, AfterValidator(_pattern)]
+Patterns = Annotated[tuple[Pattern, ...], _one_or_more]
+Duration = Annotated[Seconds, Field(ge=0, le=3600)]
+
+
+class Exchange(Spec):
+    send: Request
+    reply: Patterns = ()
+    """The forms of a good reply; none if the instrument does not answer."""
+    otherwise: str = ""
+    """What any other reply means."""
+
+
+Exchanges = Annotated[tuple[Exchange, ...], _one_or_more]
+
+
+class Lookup(Spec):
+    """A query whose reply stands for a word: a unit or a state."""
+
+    send: Request
+    replies: dict[Pattern, str] = Field(min_length=1)
+    otherwise: str = ""
+
+
+class Read(Spec):
+    send: Request
+    reply: Patterns = ("{value}",)
+    like: Annotated[tuple[Annotated[str, AfterValidator(_number_text)], ...], _one_or_more] = ()
+    unit: str | None = None
+    ask_unit: Lookup | None = None
+    no_reading: dict[Pattern, str] = Field(default_factory=dict)
+    no_reading_from: dict[str, str] = Field(default_factory=dict)
+    status_bits: dict[Whole, str] = Field(default_factory=dict)
+    provided: Exchanges = ()
+
+    @model_validator(mode="after")
+    def _gives_a_quantity(self) -> Self:
+        if (self.unit is None) == (self.ask_unit is None):
+            raise ValueError("give either unit, or ask_unit if the instrument can be asked for it")
+        if not self.reply or not all("value" in blanks(form) for form in self.reply):
+            raise ValueError("put {value} in the reply, where the number stands")
+        if self.status_bits and not all("status" in blanks(form) for form in self.reply):
+            raise ValueError("status_bits needs {status} in the reply")
+        if not all(exchange.reply for exchange in self.provided):
+            raise ValueError("each query under provided needs the reply that allows a reading")
+        for limit in self.no_reading_from:
+            _number_text(re.sub(r"^\{\w+\}$", "1", limit))
+        return self
+
+
+class SetPoint(Spec):
+    command: Exchanges
+    unit: str
+    decimals: Annotated[Whole, Field(ge=0, le=12)]
+    lowest: Number = -1e15
+    highest: Number = 1e15
+    read_back: Exchange
+
+    @model_validator(mode="after")
+    def _carries_the_value(self) -> Self:
+        if not any("value" in blanks(exchange.send) for exchange in self.command):
+            raise ValueError("put {value} in the command, where the number goes")
+        if not self.read_back.reply or not all("value" in blanks(form) for form in self.read_back.reply):
+            raise ValueError("put {value} in the reply of read_back, where the number stands")
+        return self
+
+
+class Channel(Spec):
+    numbers: str | None = None
+    read: Read | None = None
+    state: Lookup | None = None
+    move: dict[str, Exchanges] = Field(default_factory=dict)
+    set: SetPoint | None = None
+    within: Duration = 0.0
+    repeatable: Annotated[
+        tuple[str, ...] | bool,
+        BeforeValidator(lambda given: given if isinstance(given, list) else _flag(given)),
+    ] = False
+    """Whether its commands may be sent again when a reply is lost, or else the states for which they may."""
+
+    def may_repeat(self, wanted: str) -> bool:
+        return self.repeatable if isinstance(self.repeatable, bool) else wanted in self.repeatable
+
+    @model_validator(mode="after")
+    def _can_be_read_back(self) -> Self:
+        if not (self.read or self.move or self.set):
+            raise ValueError("a channel needs read, move or set")
+        for state in self.move:
+            if self.state is None or state not in self.state.replies.values():
+                raise ValueError(f"every move is read back: under state, give the reply that means {state}")
+        return self
+
+
+class Setting(Spec):
+    """One of some choices, a whole number in a range, a word, or else any number. Never free text."""
+
+    about: str
+    choices: Annotated[
+        dict[str, str],
+        BeforeValidator(lambda given: {str(x): str(x) for x in given} if isinstance(given, list) else given),
+    ] = Field(default_factory=dict)
+    numbers: str | None = None
+    digits: Annotated[Whole, Field(ge=1, le=6)] = 1
+    hexadecimal: Flag = False
+    word: Flag = False
+    default: str | None = None
+    optional: Flag = False
+
+    def text(self, given: str) -> str:
+        """What stands in a request for the station's choice."""
+        if self.choices:
+            if given not in self.choices:
+                raise ValueError(suggestion(given, self.choices))
+            return self.choices[given]
+        if self.word:
+            if not re.fullmatch(r"\w{1,40}", given, re.ASCII):
+                raise ValueError("write one word of letters and digits")
+            return given
+        if self.numbers is None:
+            return _number_text(given)
+        if not (re.fullmatch(r"[0-9]{1,6}", given) and int(given) in whole_numbers(self.numbers)):
+            raise ValueError(f"write a whole number from {self.numbers}")
+        return format(int(given), f"0{self.digits}{'X' if self.hexadecimal else 'd'}")
+
+
+class Handshake(Spec):
+    """Every request is acknowledged with ``reply``, and ``send`` then fetches the answer."""
+
+    reply: Pattern
+    send: Bytes
+
+
+class Description(Spec):
+    format: Literal["1"] = "1"
+    based_on: str | None = None
+    request_start: Bytes = ""
+    request_end: Bytes
+    reply_start: Patterns = ("",)
+    reply_end: Annotated[tuple[Annotated[Bytes, Field(min_length=1)], ...], _one_or_more, Field(min_length=1)]
+    ignore: Bytes = ""
+    clear: Bytes = ""
+    handshake: Handshake | None = None
+    pause_after_reply: Duration = 0.0
+    pause_after_command: Duration = 0.0
+    timeout: Annotated[Duration, Field(gt=0)] = 2.0
+    serial: SerialLine = Field(default_factory=SerialLine)
+    settings: dict[str, Setting] = Field(default_factory=dict)
+    identify: Exchanges = ()
+    synchronise: Exchange | None = None
+    refusals: dict[Pattern, str] = Field(default_factory=dict)
+    channels: dict[str, Channel] = Field(min_length=1)
+
+    @property
+    def marker(self) -> Exchange | None:
+        return self.synchronise or next(iter(self.identify), None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _inherit(cls, given: Any) -> Any:
+        return _with_base(given) if isinstance(given, dict) else given
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if taken := self.settings.keys() & {"n", *WILDCARDS}:
+            raise ValueError(f"a setting cannot be called {min(taken)}; choose another name")
+        if not all(exchange.reply for exchange in (*self.identify, self.synchronise) if exchange):
+            raise ValueError("each query under identify and synchronise needs a reply")
+        always = {name for name, setting in self.settings.items() if not setting.optional}
+        self._check_blanks([value for key, value in self if key not in ("channels", "settings")], always)
+        for setting in self.settings.values():
+            self._check_blanks(list(setting.choices.values()), set(), wildcards=False)
+        for name, channel in self.channels.items():
+            if blanks(name) != (["n"] if channel.numbers else []) or ("{n}" in name) != bool(channel.numbers):
+                raise ValueError(f"channel {name} needs both {{n}} in its name and numbers, or neither")
+            if channel.numbers:
+                whole_numbers(fill(channel.numbers, dict.fromkeys(self.settings, "1")))
+            self._check_blanks(channel, {*self.settings, *blanks(name)})
+            self._check_marker(name, channel)
+        return self
+
+    def _check_blanks(self, part: Any, known: set[str], *, wildcards: bool = True) -> None:
+        for leaf in parts(part):
+            if isinstance(leaf, str):
+                _check_names(leaf, known | set(WILDCARDS) if wildcards else known)
+            elif isinstance(leaf, Exchange | Lookup | Read):
+                setting = isinstance(part, Channel) and part.set and leaf in part.set.command
+                _check_names(leaf.send, known | {"value"} if setting else known)
+                if self.request_end and spell(self.request_end) in leaf.send:
+                    raise ValueError(f"{leaf.send} holds the end of a request; write one request at a time")
+
+    def _check_marker(self, name: str, channel: Channel) -> None:
+        if not (self.marker and channel.read):
+            return
+        samples = dict.fromkeys([*WILDCARDS, *self.settings, "n"], "1")
+        for form in channel.read.reply:
+            reading = fill(form, samples | {"value": next(iter(channel.read.like), "1.5")})
+            if any(match(fill(p, dict.fromkeys(self.settings, "1")), reading) for p in self.marker.reply):
+                raise ValueError(
+                    f"the reply to {self.marker.send} could be taken for a reading of channel {name}; "
+                    "spell out a part of it that never changes"
+                )
+
+
+def _check_names(text: str, known: set[str]) -> None:
+    for name in blanks(text):
+        if name not in known:
+            raise ValueError(f"{{{name}}} in {text} means nothing here; {suggestion(name, sorted(known))}")
+
+
+def parts(whole: Any) -> Iterator[Any]:
+    """Everything in a part of a description, down to its texts."""
+    yield whole
+    if isinstance(whole, Spec):
+        whole = dict(whole).values()
+    elif isinstance(whole, dict):
+        whole = [*whole, *whole.values()]
+    elif not isinstance(whole, list | tuple):
+        return
+    for part in whole:
+        yield from parts(part)
+
+
+@cache
+def built_in_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(Path(__file__).with_name("descriptions").glob("*.yaml"))}
+
+
+@cache
+def read_file(path: Path) -> Any:
+    """A description that a package ships, with every scalar as text."""
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
+
+    try:
+        return YAML(typ="base").load(path.read_text(encoding="utf-8"))
+    except (OSError, YAMLError) as error:
+        raise ValueError(f"the description {path.name} cannot be read: {error}") from error
+
+
+def _with_base(given: dict[str, Any]) -> dict[str, Any]:
+    """Keys replace those of the base, except that channels and settings are added to it."""
+    name = given.get("based_on")
+    if not isinstance(name, str):
+        return given
+    if name not in built_in_files():
+        raise ValueError(f"{name} is not a described driver; {suggestion(name, built_in_files())}")
+    base = _with_base(read_file(built_in_files()[name]))
+    added = [key for key in ("channels", "settings") if key in base and isinstance(given.get(key), dict)]
+    return base | given | {key: base[key] | given[key] for key in added}

@@ -1,0 +1,116 @@
+"""What every driver provides, and the part of a connection that all of them share."""
+
+import difflib
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+
+from ..instrument import Instrument, InstrumentError, Offer, Reading
+from ..schema import Spec
+from .link import Link, SerialLine
+
+ON_OFF = ("on", "off")
+
+
+class Driver(Spec):
+    """A kind of instrument. The fields of a subclass are what a station writes under ``settings``."""
+
+    def factory_line(self) -> SerialLine:
+        """Leave out the baud rate if it is not known: the station must then give it."""
+        return SerialLine()
+
+    def usual_timeout(self) -> float:
+        return 2.0
+
+    @abstractmethod
+    def offer(self, channel: str) -> Offer:
+        """What a channel can do, with no I/O. Raises ValueError, listing the channels that exist."""
+
+    @abstractmethod
+    def connect(self, link: Link) -> Instrument:
+        """Does no I/O. The instrument is only ever asked for what ``offer`` has promised."""
+
+
+class Connection(ABC):
+    """An instrument behind a link. A subclass overrides whatever its channels offer."""
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+
+    @abstractmethod
+    def identify(self) -> str: ...
+
+    @abstractmethod
+    def read(self, channel: str) -> Reading: ...
+
+    @abstractmethod
+    def position(self, channel: str) -> str: ...
+
+    @abstractmethod
+    def move(self, channel: str, state: str) -> str: ...
+
+    def set(self, channel: str, value: float) -> str:
+        raise InstrumentError(f"{channel} takes no set point")
+
+    def close(self) -> None:
+        self.link.close()
+
+
+class Guarded:
+    """Lets through only the channels, states and numbers that the driver offers, so no other text is sent."""
+
+    def __init__(self, driver: Driver, link: Link) -> None:
+        self._driver = driver
+        self._link = link
+        self._instrument = driver.connect(link)
+
+    def identify(self) -> str:
+        return self._instrument.identify()
+
+    def read(self, channel: str) -> Reading:
+        if not self._offer(channel).reads:
+            raise InstrumentError(f"channel {channel} gives no reading")
+        return self._instrument.read(channel)
+
+    def position(self, channel: str) -> str:
+        self._states(channel)
+        return self._instrument.position(channel)
+
+    def move(self, channel: str, state: str) -> str:
+        if state not in (states := self._states(channel)):
+            raise InstrumentError(f"channel {channel} has no state {state!r}; {suggestion(state, states)}")
+        return self._instrument.move(channel, state)
+
+    def set(self, channel: str, value: float) -> str:
+        if not self._offer(channel).sets:
+            raise InstrumentError(f"channel {channel} takes no set point")
+        if not math.isfinite(value):
+            raise InstrumentError(f"the set point of channel {channel} must be a finite number")
+        return self._instrument.set(channel, value)
+
+    def close(self) -> None:
+        """The next use starts afresh, as the first one did."""
+        instrument, self._instrument = self._instrument, self._driver.connect(self._link)
+        instrument.close()
+
+    def _states(self, channel: str) -> tuple[str, ...]:
+        if states := self._offer(channel).states:
+            return states
+        raise InstrumentError(f"channel {channel} has no states")
+
+    def _offer(self, channel: str) -> Offer:
+        try:
+            return self._driver.offer(channel)
+        except ValueError as error:
+            raise InstrumentError(str(error)) from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    choices = list(known)
+    if meant := difflib.get_close_matches(word[:80], choices, n=1, cutoff=0.7):
+        return f"did you mean {meant[0]}?"
+    return f"choose from {', '.join(choices)}" if choices else "there are none"
+
+
+def no_channel(channel: str, known: Iterable[str]) -> ValueError:
+    return ValueError(f"there is no channel {channel[:60]!r}; this instrument has {'; '.join(known)}")

@@ -1,0 +1,202 @@
+"""Bytes to and from one VISA resource, under deadlines of our own.
+
+pyvisa can outstay its timeout, spin on a closed socket, and lose what it has read when it times out. So a
+thread owns the session and reads a byte at a time, and a caller kept waiting leaves that thread behind.
+"""
+
+import contextlib
+import threading
+import time
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import Field
+
+from ..instrument import InstrumentError
+from ..schema import Spec, Whole
+
+T = TypeVar("T")
+
+LONGEST_REPLY = 1024
+_GRACE = 1.0
+"""Seconds by which a call may outlast its timeout before its thread is given up."""
+_LOADING = 30.0
+"""Seconds allowed for loading the VISA library."""
+_SLICE = 0.02
+
+
+class WireFault(InstrumentError):
+    """One exchange went wrong, and another try may go well."""
+
+
+class SerialLine(Spec):
+    baud: Annotated[Whole, Field(gt=0, le=10_000_000)] | None = None
+    data_bits: Annotated[Whole, Field(ge=7, le=8)] = 8
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: Annotated[Whole, Field(ge=1, le=2)] = 1
+    flow_control: Literal["none", "xon_xoff", "rts_cts"] = "none"
+
+
+def is_serial(address: str) -> bool:
+    return address.upper().startswith(("ASRL", "COM"))
+
+
+class Link:
+    """Opens on first use, and again after a failure. Bytes travel as text in Latin-1."""
+
+    def __init__(self, address: str, library: str, line: SerialLine, timeout: float, retries: int) -> None:
+        self.address = address
+        self.timeout = timeout
+        self.retries = retries
+        self.lock = threading.RLock()
+        self._library = library
+        self._line = line
+        self._is_socket = address.upper().endswith("::SOCKET")
+        # GPIB, USB and VXI-11 carry whole messages, and count it an error to read when nothing was asked.
+        self._is_stream = self._is_socket or is_serial(address)
+        self._session: _Session | None = None
+
+    def send(self, text: str) -> None:
+        self._call("write to", lambda session: session.write(text, self.timeout), self.timeout)
+
+    def receive(self, complete: Callable[[str], bool], seconds: float) -> str:
+        """Read until the text is complete, or give what there is when the time is up."""
+        return self._call("read from", lambda session: session.read(complete, seconds), seconds)
+
+    def has_unasked_bytes(self) -> bool:
+        return self._is_stream and bool(self.receive(bool, 0))
+
+    def restart(self, clear: str, quiet: float) -> None:
+        """Send ``clear``, and discard input until the line has been silent for ``quiet`` seconds."""
+        if self._is_socket:
+            self.close()  # pyvisa-py reports a peer that has gone as a mere timeout.
+        if not self._is_stream:
+            self._call("clear", lambda session: session.resource.clear(), self.timeout)
+            return
+        if clear:
+            self.send(clear)
+        deadline = time.monotonic() + quiet + self.timeout
+        while self.receive(bool, quiet):
+            if time.monotonic() > deadline:
+                raise WireFault(f"{self.address} keeps sending unasked; switch off its continuous output")
+
+    def close(self) -> None:
+        with self.lock:
+            session, self._session = self._session, None
+            if session:
+                session.end(self.timeout + _GRACE)
+
+    def _open(self) -> None:
+        self.close()
+        self._session = _Session(self._is_stream)
+        self._run(self._session, "load VISA for", lambda session: session.load(self._library), _LOADING)
+        line = self._line if is_serial(self.address) else None
+        self._run(self._session, "open", lambda new: new.open(self.address, line, self.timeout), self.timeout)
+
+    def _call(self, verb: str, job: Callable[["_Session"], T], seconds: float) -> T:
+        if self._session is None or not self._session.is_open:
+            self._open()
+        assert self._session
+        return self._run(self._session, verb, job, seconds)
+
+    def _run(self, session: "_Session", verb: str, job: Callable[["_Session"], T], seconds: float) -> T:
+        try:
+            return session.run(job, seconds + _GRACE)
+        except Exception as error:  # The back ends raise OSError, termios.error and even plain Exception.
+            self._session = None
+            session.end(_SLICE)
+            cause = " ".join(str(error).split()) or type(error).__name__
+            raise WireFault(
+                f"cannot {verb} {self.address} ({cause}); check the address, the cable and the power"
+            ) from error
+
+
+class _Session:
+    """One VISA session and its thread. Every method but ``run`` and ``end`` is called on that thread."""
+
+    def __init__(self, is_stream: bool) -> None:
+        self.is_open = False
+        self.resource: Any = None
+        self._is_stream = is_stream
+        self._jobs: SimpleQueue[tuple[Callable[[_Session], Any], SimpleQueue[Any]] | None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._work, name="knudsen link", daemon=True)
+        self._thread.start()
+
+    def run(self, job: Callable[["_Session"], T], seconds: float) -> T:
+        outcomes: SimpleQueue[T | Exception] = SimpleQueue()
+        self._jobs.put((job, outcomes))
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline:
+            try:
+                outcome = outcomes.get(timeout=0.1)  # Windows delivers Ctrl-C only between waits.
+            except Empty:
+                continue
+            if isinstance(outcome, Exception):
+                raise outcome
+            return outcome
+        raise TimeoutError(f"the VISA library did not return in {seconds:g} s")
+
+    def end(self, seconds: float) -> None:
+        self._jobs.put(None)
+        self._thread.join(seconds)
+        if self._thread.is_alive():  # A write that is stuck must not reach the instrument later.
+            threading.Thread(target=self._close, name="knudsen link", daemon=True).start()
+
+    def load(self, library: str) -> None:
+        import pyvisa
+
+        self._visa = pyvisa.ResourceManager(library)
+
+    def open(self, address: str, line: SerialLine | None, seconds: float) -> None:
+        from pyvisa.constants import ControlFlow, Parity, StopBits
+
+        self.resource = self._visa.open_resource(address, open_timeout=max(1, round(1000 * seconds)))
+        if line:
+            self.resource.baud_rate = line.baud
+            self.resource.data_bits = line.data_bits
+            self.resource.parity = Parity[line.parity]
+            self.resource.stop_bits = StopBits.one if line.stop_bits == 1 else StopBits.two
+            self.resource.flow_control = ControlFlow[line.flow_control]
+        self.is_open = True
+
+    def write(self, text: str, seconds: float) -> None:
+        self.resource.timeout = 1000 * seconds
+        if self.resource.write_raw(text.encode("latin-1")) < len(text):
+            raise TimeoutError("the instrument does not take the whole request")
+
+    def read(self, complete: Callable[[str], bool], seconds: float) -> str:
+        from pyvisa import VisaIOError
+        from pyvisa.constants import StatusCode
+
+        deadline = time.monotonic() + seconds
+        self.resource.timeout = 1000 * (min(seconds, _SLICE) if self._is_stream else seconds)
+        text = ""
+        # Another job in the queue means that the caller of this one was interrupted.
+        while not complete(text) and len(text) < LONGEST_REPLY and self._jobs.empty():
+            try:
+                more = self.resource.read_bytes(1) if self._is_stream else self.resource.read_raw()
+                text += more.decode("latin-1")
+            except VisaIOError as error:
+                if error.error_code != StatusCode.error_timeout:
+                    raise
+            if time.monotonic() >= deadline:
+                break
+        return text
+
+    def _work(self) -> None:
+        while entry := self._jobs.get():
+            job, outcomes = entry
+            if not self._jobs.empty():
+                continue  # Its caller was interrupted, and now wants something else.
+            try:
+                outcomes.put(job(self))
+            except Exception as error:
+                outcomes.put(error)
+        self._close()
+
+    def _close(self) -> None:
+        resource, self.resource = self.resource, None
+        if resource is not None:
+            with contextlib.suppress(Exception):
+                resource.close()

@@ -1,0 +1,108 @@
+"""The Keysight 34970A and the Keithley 6485."""
+
+import re
+import time
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+from ..instrument import NoReading
+from .device import ICE_POINT, Device, Wiring
+
+_OVERLOAD = 9.9e37
+
+
+def _short(keyword: str) -> str:
+    """SCPI's rule: four letters, or three if the fourth is a vowel."""
+    if len(keyword) <= 4:
+        return keyword
+    return keyword[:3] if keyword[3] in "AEIOU" else keyword[:4]
+
+
+class _Scpi(Device):
+    identity: str
+
+    def __init__(self, wiring: Wiring, settings: Mapping[str, Any]) -> None:
+        super().__init__(wiring, settings)
+        self._errors: list[str] = []
+
+    def answer(self, request: str) -> str | None:
+        header, _, arguments = request.upper().strip().partition(" ")
+        header = re.sub(r"[A-Z]+", lambda keyword: _short(keyword[0]), header.lstrip(":"))
+        match header:
+            case "":
+                return None
+            case "*IDN?":
+                return self.identity
+            case "*CLS":
+                self._errors.clear()
+                return None
+            case "SYST:ERR?":
+                return self._errors.pop(0) if self._errors else '+0,"No error"'
+        return self.obey(header, arguments.replace(" ", ""))
+
+    @abstractmethod
+    def obey(self, header: str, arguments: str) -> str | None: ...
+
+    def refuse(self) -> None:
+        self._errors = [*self._errors, '-113,"Undefined header"'][:10]
+
+
+class Keysight34970(_Scpi):
+    request_end = "\n"
+    identity = "HEWLETT-PACKARD,34970A,0,SIMULATED"
+
+    def obey(self, header: str, arguments: str) -> str | None:
+        listed = re.fullmatch(r"(.*)\(@([123]\d\d(?:,[123]\d\d)*)\)", arguments)
+        options, channels = (listed[1], listed[2].split(",")) if listed else (None, [])
+        match header, options:
+            case "MEAS:VOLT:DC?", "":
+                return ",".join(self._number(f"volts {channel}") for channel in channels)
+            case "MEAS:FRES?", "":
+                return ",".join(self._number(f"ohms {channel}") for channel in channels)
+            case "MEAS:TEMP?", "FRTD,85,":
+                return ",".join(self._number(f"rtd {channel}", ICE_POINT) for channel in channels)
+            case "ROUT:CLOS?" | "ROUT:OPEN?", "":
+                asked = "closed" if "CLOS" in header else "open"
+                return ",".join(
+                    str(int(self.wiring.position(f"relay {n}", "open") == asked)) for n in channels
+                )
+            case "ROUT:CLOS" | "ROUT:OPEN", "":
+                for channel in channels:
+                    self.wiring.move(f"relay {channel}", "closed" if "CLOS" in header else "open")
+            case _:
+                self.refuse()
+        return None
+
+    def _number(self, channel: str, zero: float = 0.0) -> str:
+        try:
+            return f"{self.wiring.read(channel) - zero:+.8E}"
+        except NoReading:
+            return f"{_OVERLOAD:+.8E}"
+
+
+class Keithley6485(_Scpi):
+    clears = "\x03"
+    identity = "KEITHLEY INSTRUMENTS INC.,MODEL 6485,0,SIMULATED"
+
+    def __init__(self, wiring: Wiring, settings: Mapping[str, Any]) -> None:
+        super().__init__(wiring, settings)
+        self.reply_end = "".join({"CR": "\r", "LF": "\n"}[name] for name in settings["reply_end"].split())
+        self._switched_on = time.monotonic()
+
+    def obey(self, header: str, arguments: str) -> str | None:
+        checking = self.wiring.position("zero check", "off") == "on"
+        match header, arguments:
+            case "READ?", "":
+                try:
+                    current = 1.2e-15 if checking else self.wiring.read("current")
+                except NoReading:
+                    current = _OVERLOAD
+                return f"{current:+.6E}A,{time.monotonic() - self._switched_on:+.6E},{512.0 * checking:+.6E}"
+            case "SYST:ZCH?", "":
+                return str(int(checking))
+            case "SYST:ZCH", "ON" | "OFF":
+                self.wiring.move("zero check", arguments.lower())
+            case _:
+                self.refuse()
+        return None
