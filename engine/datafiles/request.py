@@ -2,12 +2,19 @@
 
 from dataclasses import dataclass
 
+from ..language.mistakes import InputError, listed, quoted
 from ..language.units import Unit
 
 MAX_BYTES = 200_000_000
 MAX_LINES = 5_000_000
 MAX_COLUMNS = 1_000
 MAX_LINE_BYTES = 100_000
+MAX_LEFT_OUT = 500_000
+MAX_UNPACKED_BYTES = 100_000_000
+MAX_WORKBOOK_CELLS = 5_000_000
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "space": " ", "comma": ","}
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 @dataclass(frozen=True)
@@ -46,3 +53,12 @@ class Options:
     """``FROM..TO``, on the first wanted column of times or, if there is none, on the first wanted column."""
     missing: tuple[float, ...] = ()
     """Numbers that stand for no reading, beside the usual ones."""
+
+    def check(self) -> None:
+        for option, given, choices in [
+            ("--decimal", self.decimal, ("point", "comma")),
+            ("--separator", self.separator, tuple(SEPARATORS)),
+            ("--date-order", self.date_order, DATE_ORDERS),
+        ]:
+            if given is not None and given not in choices:
+                raise InputError.at(option, f"write {listed(choices, 'or')}, not {quoted(given)}")

@@ -1,53 +1,202 @@
 """From a file's bytes to columns of numbers in the wanted units."""
 
-import csv
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..language.mistakes import InputError, Place
-from ..language.quantities import Quantity
-from ..language.text import decode
-from ..language.units import UnitError, read_unit
-from .request import Options, Wanted
-from .understood import ColumnRead, Understood
+from ..._core import columns as scanner
+from ..language.mistakes import InputError, listed, quoted
+from .clocks import Clock
+from .column import Column, companion
+from .delimited import text_grid
+from .grid import Flags, Floats, Grid, Integers
+from .layout import Layout, find_column, find_layout, is_column_number
+from .numbers import is_cut_short, placeholders
+from .request import MAX_BYTES, Options, Wanted
+from .rows import Interruptions, account_for_top, check_foot, check_order, possible_readings
+from .understood import Account, LeftOut, Understood
+from .window import within
+from .workbook import is_workbook, sheet_grids
 
 
 @dataclass(frozen=True)
 class DataTable:
-    columns: dict[str, NDArray[np.float64]]
+    columns: dict[str, Floats]
     units: dict[str, str]
     """As text: the wanted unit, or the file's own, which may be empty or unknown to Knudsen."""
+    lines: Integers
+    """The line of the file from which each row came."""
     understood: Understood
 
 
 def read_table(content: bytes, name: str, wanted: Mapping[str, Wanted], options: Options) -> DataTable:
     """Read the wanted columns, or raise an InputError that names the line and the cure."""
-    text, encoding = decode(content, name)
-    headings, *rows = [row for row in csv.reader(text.split("\n")) if row] or [[]]
-    names = [heading.partition("(")[0].strip().casefold() for heading in headings]
-    columns, read, warnings = {}, [], []
-    for key, want in wanted.items():
-        asked = want.column or key
-        try:
-            index = int(asked) - 1 if asked.isdecimal() else names.index(asked.casefold())
-            columns[key] = np.array([float(row[index]) for row in rows])
-        except (ValueError, IndexError):
-            raise InputError.at(name, f"no column of numbers is {asked}; give {want.column_option}") from None
-        own = want.file_unit or "".join(re.findall(r"\((.*)\)", headings[index]))
-        if want.unit and not own:
-            if headings[index] != key:
-                raise InputError.at(Place(name, 1), f"{asked} has no unit; give {want.unit_option}")
-            own = want.unit.text
-            warnings.append(f"{key} has no unit in the file and is taken in {own}")
-        if want.unit:
-            try:
-                columns[key] = np.array([Quantity(x, read_unit(own)).to(want.unit) for x in columns[key]])
-            except UnitError as error:
-                raise InputError.at(Place(name, 1), str(error)) from None
-        read.append(ColumnRead(key, index + 1, headings[index], own, want.unit.text if want.unit else own))
-    understood = Understood(name, encoding, tuple(read), len(rows), (), tuple(warnings))
-    return DataTable(columns, {column.name: column.unit for column in read}, understood)
+    options.check()
+    if len(content) > MAX_BYTES:
+        raise InputError.at(name, f"the file is larger than the limit of {MAX_BYTES / 1e6:g} MB; split it")
+    if not is_workbook(content):
+        return _read(text_grid(content, name, options), name, wanted, options)
+    grids = sheet_grids(content, name, options)
+    holding = [title for title, grid in grids.items() if _has_columns(grid, wanted)]
+    if len(holding) > 1:
+        raise InputError.at(
+            name, f"the sheets {listed(map(quoted, holding))} hold tables; choose with --sheet"
+        )
+    fullest = max(grids, key=lambda title: len(grids[title]))
+    return _read(grids[holding[0] if holding else fullest], name, wanted, options)
+
+
+def _has_columns(grid: Grid, wanted: Mapping[str, Wanted]) -> bool:
+    try:
+        layout, indices = _locate(grid, wanted, Account(""))
+    except InputError:
+        return False
+    return all(index < len(layout.kinds) and layout.kinds[index].is_value for index in indices.values())
+
+
+def _locate(grid: Grid, wanted: Mapping[str, Wanted], account: Account) -> tuple[Layout, dict[str, int]]:
+    asked = {name: (want.column or name).strip() for name, want in wanted.items()}
+    layout = find_layout(grid, [column for column in asked.values() if not is_column_number(column)], account)
+    return layout, {
+        name: find_column(grid, layout, column, wanted[name].column_option, account)
+        for name, column in asked.items()
+    }
+
+
+def _read(grid: Grid, file: str, wanted: Mapping[str, Wanted], options: Options) -> DataTable:
+    account = Account(file)
+    layout, indices = _locate(grid, wanted, account)
+    account_for_top(grid, layout, account)
+    columns, used = _read_columns(grid, layout, indices, wanted, options, account)
+    origin = _share_origin(columns)
+    interruptions = _account_for_gaps(grid, layout, columns, used, account)
+    for column in columns:
+        standing_in = placeholders(column.values, options.missing) & used & (column.clock is None)
+        for row in np.flatnonzero(standing_in).tolist():
+            account.leave_out(row, f"{column.name} is {column.cell(row)}, which stands for no reading")
+        used &= ~standing_in
+    _leave_out_cut_line(grid, columns, used, account)
+    if not used.any():
+        row, reason = min(
+            (item for item in account.reasons.items() if item[0] >= layout.first), default=(None, "")
+        )
+        raise account.refusal(
+            row,
+            f"no row has a reading in every wanted column (here, {reason}); "
+            f"check {listed(dict.fromkeys(want.column_option for want in wanted.values()))}",
+        )
+    for column in columns:
+        column.convert(used, {row: again[column.index] for row, again in interruptions.headings.items()})
+    time = next((column for column in columns if column.is_time), None)
+    outside = _apply_window(options.window, time or columns[0], used, account) if options.window else []
+    rows = np.flatnonzero(used)
+    if time:
+        check_order(time.name, rows, time.values[rows], interruptions.headings, account)
+    check_foot(grid, rows, account)
+    unchosen = [(1, grid.rows.start), (grid.rows.stop + 1, len(grid))]
+    outside += [LeftOut(first, last, "outside --lines") for first, last in unchosen if first <= last]
+    understood = Understood(
+        file,
+        grid.format,
+        tuple(column.as_read(origin) for column in columns),
+        len(rows),
+        tuple(sorted(account.left_out() + outside)),
+        tuple(dict.fromkeys(account.warnings)),
+    )
+    values = {column.name: column.values[rows] for column in columns}
+    return DataTable(values, {column.name: column.unit for column in columns}, rows + 1, understood)
+
+
+def _read_columns(
+    grid: Grid,
+    layout: Layout,
+    indices: dict[str, int],
+    wanted: Mapping[str, Wanted],
+    options: Options,
+    account: Account,
+) -> tuple[list[Column], Flags]:
+    """The columns, and the rows that have a value in each of them."""
+    companions = {index: companion(layout, index) for index in indices.values()}
+    needed = list({*companions, *(index for index in companions.values() if index is not None)})
+    counts, found = scanner.split(grid.text, grid.starts, ord(grid.separator), needed)
+    spans = dict[int | None, Any](zip(needed, found, strict=True))
+    rows = possible_readings(grid, layout, counts, account)
+    columns = [
+        Column(name, wanted[name], at, grid, layout, account, spans[at]) for name, at in indices.items()
+    ]
+    for column in columns:
+        column.read(rows, spans.get(companions[column.index]), options)
+    return columns, np.logical_and.reduce([~np.isnan(column.values) for column in columns])
+
+
+def _share_origin(columns: list[Column]) -> Clock | None:
+    """Count all clock times from the same instant, so that differences between columns hold."""
+    clocks = [column for column in columns if column.clock and not column.clock.elapsed]
+    origin = clocks[0].clock if clocks else None
+    for column in clocks[1:]:
+        if origin and column.clock and column.clock.dated != origin.dated:
+            raise column.account.refusal(
+                None, f"only one of {clocks[0].name} and {column.name} has known dates"
+            )
+        if origin:
+            column.count_from(origin)
+    return origin
+
+
+def _account_for_gaps(
+    grid: Grid, layout: Layout, columns: list[Column], used: Flags, account: Account
+) -> Interruptions:
+    interruptions = Interruptions(grid, layout, (column.index for column in columns), account)
+    gaps = ~used & (np.diff(grid.starts) > 1)
+    gaps[: layout.first] = gaps[grid.rows.stop :] = False
+    last = len(used) - 1 - used[::-1].argmax() if used.any() else -1
+    unreadable = []
+    for row in np.flatnonzero(gaps).tolist():
+        if row in account.reasons or interruptions.explain(row, more_readings=row < last):
+            continue
+        column = next(column for column in columns if np.isnan(column.values[row]))
+        cell = column.cell(row)
+        what = "a date or time" if column.clock else "a number"
+        account.leave_out(
+            row, f"{column.name} is {quoted(cell)}, not {what}" if cell else f"{column.name} is empty"
+        )
+        if any(map(str.isdigit, cell)):
+            unreadable.append(row)
+    if doubtful := sorted(unreadable + interruptions.misshapen):
+        more = f", as are {len(doubtful) - 1} more that may hold readings" if len(doubtful) > 1 else ""
+        account.warn(doubtful[0], f"this line is left out{more}: {account.reasons[doubtful[0]]}")
+    return interruptions
+
+
+def _leave_out_cut_line(grid: Grid, columns: list[Column], used: Flags, account: Account) -> None:
+    """A logger that is stopped, or still writing, may leave 5.21e-03 as 5.2."""
+    if not (grid.unfinished and used[-1]):
+        return
+    rows = np.flatnonzero(used)[-10:]
+    for column in columns:
+        ends_file = column.spans[-1, 1] == len(grid.text) - 1
+        if ends_file and is_cut_short([column.cell(row) for row in rows], column.values[rows]):
+            used[-1] = False
+            account.leave_out(rows[-1], "the file ends in the middle of it")
+            account.warn(
+                rows[-1],
+                f"this line is left out, for {quoted(column.cell(rows[-1]))} seems cut short; "
+                "if it is whole, end the file with a new line",
+            )
+
+
+def _apply_window(window: str, column: Column, used: Flags, account: Account) -> list[LeftOut]:
+    """A bare bound is in the unit in which the column is returned."""
+    option = column.wanted.window_option
+    outside = used & ~within(window, column.values, column.unit, column.clock, option)
+    if np.array_equal(outside, used):
+        values = column.values[used]
+        extent = f"{values.min():.12g} to {values.max():.12g} {column.unit}".strip()
+        raise account.refusal(
+            None, f"no row lies in {window}, for {column.name} runs from {extent}; check {option}"
+        )
+    used &= ~outside
+    edges = np.flatnonzero(np.diff(outside, prepend=False, append=False)).reshape(-1, 2).tolist()
+    return [LeftOut(first + 1, last, "outside the window") for first, last in edges]

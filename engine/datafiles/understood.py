@@ -1,7 +1,10 @@
 """The account of how a file was read, for people and for a run's record."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
+
+from ..language.mistakes import InputError, Place, quoted
+from .request import MAX_LEFT_OUT
 
 _MOST_SHOWN = 12
 
@@ -16,7 +19,7 @@ class ColumnRead:
     remark: str = ""
 
     def __str__(self) -> str:
-        parts = [f"{self.name}: column {self.number}" + (f" '{self.heading}'" if self.heading else "")]
+        parts = [f"{self.name}: column {self.number}" + (f" {quoted(self.heading)}" if self.heading else "")]
         if self.file_unit:
             parts.append(f"in {self.file_unit}")
         if self.unit != self.file_unit:
@@ -66,3 +69,33 @@ class Understood:
             "left_out": [dict(vars(group)) for group in self.left_out],
             "warnings": list(self.warnings),
         }
+
+
+@dataclass
+class Account:
+    """What is noted while a file is read. Rows are the file's lines, counted from 0."""
+
+    file: str
+    reasons: dict[int, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def refusal(self, row: int | None, text: str) -> InputError:
+        return InputError.at(Place(self.file, 0 if row is None else int(row) + 1), text)
+
+    def warn(self, row: int | None, text: str) -> None:
+        self.warnings.append(text if row is None else f"line {row + 1}: {text}")
+
+    def leave_out(self, row: int, reason: str) -> None:
+        """The first reason given for a row stands."""
+        self.reasons.setdefault(int(row), reason)
+        if len(self.reasons) > MAX_LEFT_OUT:
+            raise self.refusal(
+                row, f"more than {MAX_LEFT_OUT} lines hold no reading ({reason}); choose a part with --lines"
+            )
+
+    def left_out(self) -> list[LeftOut]:
+        groups: list[LeftOut] = []
+        for row, reason in sorted(self.reasons.items()):
+            follows = groups and (groups[-1].last, groups[-1].reason) == (row, reason)
+            groups.append(LeftOut(groups.pop().first if follows else row + 1, row + 1, reason))
+        return groups

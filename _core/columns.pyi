@@ -1,0 +1,20 @@
+"""The loops over every byte of a data file: cells, their numbers and their shapes."""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+class Mark(IntEnum):
+    NO_MARK = 0
+    DECIMAL_POINT = 1
+    DECIMAL_COMMA = 2
+    DOUBTFUL_POINT = 3
+    DOUBTFUL_COMMA = 4
+
+def cells(line: bytes, separator: int) -> list[bytes]: ...
+def split(
+    text: bytes, starts: NDArray[np.int32], separator: int, columns: list[int]
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]: ...
+def numbers(text: bytes, spans: NDArray[np.int32]) -> tuple[NDArray[np.float64], NDArray[np.uint8]]: ...
+def shapes(text: bytes, spans: NDArray[np.int32]) -> tuple[list[bytes], NDArray[np.int32]]: ...

@@ -1,0 +1,152 @@
+"""Text whose columns are parted by blanks. Where they line up, position tells which cell is blank."""
+
+import re
+from bisect import bisect_left
+from collections import Counter
+from dataclasses import dataclass
+from functools import lru_cache
+
+from .grid import OWN_SEPARATOR, Grid
+from .request import MAX_COLUMNS
+from .spellings import COMMENT, Kind, kind, looks_like_unit, shape
+
+Span = tuple[int, int]
+
+_WORD = re.compile(r'"[^"]*"|\S+')
+_PHRASE = re.compile(r"\S+(?: \S+)*")
+_HEADING = re.compile(r'"[^"]*"|(?:[^\s(\[]|[(\[][^()\[\]]*[)\]])+')
+_MOST_WORDS_IN_CELL = 6
+_NO_CELL = (0, 0)
+
+
+def words(line: str) -> list[str]:
+    return [line[begin:end] for begin, end in _spans(line, joined=True)]
+
+
+def _spans(line: str, joined: bool) -> list[Span]:
+    """Words, but for those of one date, time, or number and unit. Unless ``joined``, a time stands alone."""
+    found = [word.span() for word in _WORD.finditer(line)][: MAX_COLUMNS + 1]
+    if not re.search(r"[^-+\d.,eE\s]|\d-\d|\.\d+\.", line):
+        return found
+    spans, at = [], 0
+    while at < len(found):
+        begin, last = found[at][0], at
+        for more in range(at + 1, min(at + _MOST_WORDS_IN_CELL, len(found))):
+            word = line[slice(*found[more])]
+            if found[more][0] - found[more - 1][1] > 2 or (not joined and ":" in word):
+                break
+            whole = kind(line[begin : found[more][1]])
+            with_unit = whole is Kind.NUMBER and joined and not word[0].isdigit()
+            if with_unit or (whole is Kind.CLOCK and not re.fullmatch(r"[-+]\d{1,3}", word)):
+                last = more
+        spans.append((begin, found[last][1]))
+        at = last + 1
+    return spans
+
+
+def _phrases(line: str, start: int = 0) -> list[Span]:
+    """What stands between gaps of two blanks or more."""
+    return [phrase.span() for phrase in _PHRASE.finditer(line, start)]
+
+
+def _values(line: str, spans: list[Span]) -> list[Span]:
+    return [(begin, end) for begin, end in spans if kind(line[begin:end].strip('"')).is_value]
+
+
+@dataclass(frozen=True)
+class _Columns:
+    joined: bool
+    count: int
+    values: int
+    """How many values the usual row holds."""
+    extents: tuple[Span, ...]
+    """Where each column lies. Empty if they do not line up."""
+
+    @classmethod
+    def of(cls, lines: list[str], joined: bool) -> "_Columns":
+        rows = [(spans, _values(line, spans)) for line in lines if (spans := _spans(line, joined))]
+        weights = Counter[tuple[int, int, bool]]()
+        for spans, values in rows:
+            weights[len(spans), len(values), spans[0] in values] += len(values)
+        count, usual, leads = max(weights, key=weights.__getitem__, default=(1, 1, True))
+        rows = [(spans, values) for spans, values in rows if values and (spans[0] in values) == leads]
+        extents: list[Span] = []
+        for begin, end in sorted(span for spans, _ in rows for span in spans):
+            if extents and begin <= extents[-1][1]:
+                begin, end = extents[-1][0], max(end, extents.pop()[1])
+            extents.append((begin, end))
+        lined_up = cls(joined, len(extents), usual, tuple(extents))
+        if all(lined_up._placed(spans, values) for spans, values in rows):
+            return lined_up
+        return cls(joined, count, usual, ())
+
+    def cut(self, line: str) -> list[Span]:
+        """The cells of a line. One that cannot be cut with confidence stays a single cell."""
+        whole = [(0, len(line))]
+        spans = _spans(line, self.joined)
+        values = _values(line, spans)
+        if not values or COMMENT.match(line.lstrip()):
+            return self.headings(line) or self._placed(_phrases(line), [], loosely=True) or whole
+        if spans[0] not in values and len(values) < self.values and (headings := self.headings(line)):
+            return headings
+        return self._placed(spans, values) or (spans if len(values) == self.values else whole)
+
+    def headings(self, line: str) -> list[Span]:
+        """The first way of parting the line that gives a heading to each column."""
+        mark = COMMENT.match(line.lstrip())
+        for start in [line.index(mark[0]) + len(mark[0]), 0] if mark else [0]:
+            single = [word.span() for word in _HEADING.finditer(line, start)]
+            for spans in (
+                _phrases(line, start),
+                _attached(line, single, units=False),
+                _attached(line, single, units=True),
+                single if all(line[begin] in "([" for begin, _ in single) else [],
+            ):
+                if len(spans) == self.count:
+                    return [(0, spans[0][1]), *spans[1:]]
+        return []
+
+    def _placed(self, spans: list[Span], values: list[Span], loosely: bool = False) -> list[Span]:
+        """Put each word in the one column that it touches. Only words of text may share a column."""
+        cells, exact = [_NO_CELL] * len(self.extents), set(values)
+        for begin, end in spans:
+            column = bisect_left(self.extents, begin + 1, key=lambda extent: extent[1])
+            touched = sum(extent[0] < end for extent in self.extents[column : column + 2])
+            if touched == 0 and loosely:
+                continue
+            if touched != 1 or (cells[column] in exact and (begin, end) in exact):
+                return []
+            cells[column] = (begin if cells[column] == _NO_CELL else cells[column][0], end)
+        return cells if not loosely or len(set(cells) - {_NO_CELL}) > 1 else []
+
+
+def _attached(line: str, spans: list[Span], units: bool) -> list[Span]:
+    """Join to each heading the brackets that follow it and, if asked, a bare unit."""
+    joined: list[Span] = []
+    for begin, end in spans:
+        word = line[begin:end]
+        follows = word[0] in "([" or (units and (word == "/" or looks_like_unit(word)))
+        joined.append((joined.pop()[0] if joined and follows else begin, end))
+    return joined
+
+
+def separate(grid: Grid) -> Grid:
+    shapes = [shape(grid.line(row)).expandtabs() for row in grid.sample()]
+    readings = [line for line in shapes if not COMMENT.match(line.lstrip())]
+    columns, apart = _Columns.of(readings, joined=True), _Columns.of(readings, joined=False)
+    if apart.count != columns.count:  # The headings tell whether a date and its time are one column or two.
+        above = [shape(grid.line(row)) for row in grid.rows[:50]]
+        texts = [
+            line for line in above if re.search("[A-Za-z]", line) and not _values(line, _spans(line, True))
+        ]
+        if texts and apart.headings(texts[-1]) and not columns.headings(texts[-1]):
+            columns = apart
+
+    @lru_cache(maxsize=10_000)
+    def cut(shaped: str) -> list[slice]:
+        return [slice(*span) for span in columns.cut(shaped)]
+
+    text = grid.text.decode().expandtabs()
+    lines = zip(text.split("\n"), shape(text).split("\n"), strict=True)
+    parted = "\n".join(OWN_SEPARATOR.join([line[part] for part in cut(shaped)]) for line, shaped in lines)
+    return grid.rewritten(parted.encode()).separated(OWN_SEPARATOR, "separated by blanks")

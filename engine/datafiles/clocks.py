@@ -1,0 +1,276 @@
+"""A column of dates and times, as nanoseconds on one scale."""
+
+import datetime
+import re
+import zoneinfo
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core import columns
+from ..language.mistakes import InputError, listed, quoted
+from .grid import Flags, Grid, Integers
+from .request import DATE_ORDERS, Options
+from .spellings import DIGITS_ONLY_CLOCK, MONTHS, match_clock
+from .understood import Account
+
+SECOND = 10**9
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
+
+_MOST_SPELLINGS = 2_000
+_DIGITS = "y mo d a b c days h m s fraction zone_h zone_m".split()
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
+_ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_EPOCH = datetime.datetime(1970, 1, 1)
+
+
+class Fields:
+    """The parts of each cell of a column. A part that a cell lacks is 0."""
+
+    def __init__(self, text: bytes, spans: NDArray[np.int32], account: Account) -> None:
+        count = len(spans)
+        self.parts: dict[str, Integers] = defaultdict(lambda: np.zeros(count, np.int64))
+        self.has: dict[str, Flags] = defaultdict(lambda: np.zeros(count, bool))
+        self.zones: set[str] = set()
+        self.dotted = False
+        shapes, indices = columns.shapes(text, spans)
+        matches = {}
+        for index, spelled in enumerate(shape.decode() for shape in shapes):
+            if match := match_clock(spelled) or DIGITS_ONLY_CLOCK.fullmatch(spelled):
+                matches[index] = (spelled, match)
+            if len(matches) > _MOST_SPELLINGS:
+                raise account.refusal(None, "the times are written in too many ways; write them in one")
+        order = np.argsort(indices, kind="stable")
+        bounds = np.searchsorted(indices[order], np.arange(len(shapes) + 1))
+        for index, (spelled, match) in matches.items():
+            rows = order[bounds[index] : bounds[index + 1]]
+            windows = np.lib.stride_tricks.sliding_window_view(
+                np.frombuffer(text, np.uint8), len(shapes[index])
+            )
+            self._take(spelled, match, rows, windows[spans[rows, 0]])
+
+    def _take(self, spelled: str, match: re.Match[str], rows: Integers, cells: NDArray[np.uint8]) -> None:
+        found = {name: text for name, text in match.groupdict().items() if text}
+        for name in found.keys() & _DIGITS:
+            at, size = len(spelled[: match.start(name)].encode()), len(found[name])
+            number = np.zeros(len(rows), np.int32)
+            for digit in range(at, at + size):
+                number = 10 * number + (cells[:, digit] - ord("0"))
+            self.parts[name][rows] = number * 10 ** (9 - size) if name == "fraction" else number
+        for name in found:
+            self.has[name][rows] = True
+        self.has["date"][rows] = "y" in found or "c" in found
+        self.dotted |= found.get("mark", "").startswith(".")
+        if "month" in found:
+            self.parts["mo"][rows] = MONTHS.get(found["month"].lower(), 0)
+        if "half" in found:
+            self.parts["half"][rows] = 12 * (found["half"].lower() == "p")
+        if "east" in found:
+            minutes = 60 * self.parts["zone_h"][rows] + self.parts["zone_m"][rows]
+            self.parts["offset"][rows] = minutes * (60 * SECOND if found["east"] == "+" else -60 * SECOND)
+        elif "zone" in found:
+            self.zones.add(zone := found["zone"].upper())
+            self.parts["offset"][rows] = _ZONES.get(zone, 0) * HOUR
+
+    def days(self, order: str) -> tuple[Integers, Flags]:
+        """Days since 1970, and whether each date exists, if bare numbers stand in this order."""
+        year, month, day = (self.parts[name] for name in ("y", "mo", "d"))
+        if self.has["c"].any():
+            year, month, day = (
+                own + self.parts["abc"[order.index(letter)]]
+                for own, letter in zip((year, month, day), "ymd", strict=True)
+            )
+        year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+        exists = self.has["date"] & (year >= 1900) & (year < 2150) & (month >= 1) & (month <= 12) & (day >= 1)
+        firsts = (
+            np.arange("1900-01", "2150-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)
+        )
+        months = np.where(exists, 12 * (year - 1900) + month - 1, 0)
+        days = firsts[months] + day - 1
+        return days, exists & (days < firsts[months + 1])
+
+    def times(self, minutes_first: bool) -> tuple[Integers, Flags]:
+        """Nanoseconds since midnight, and whether each time exists."""
+        hour, minute, second = (self.parts[name] for name in ("h", "m", "s"))
+        exists = (minute < 60) & (second <= 60) & ~(self.has["date"] & (hour > 24))
+        if self.has["half"].any():
+            exists &= ~self.has["half"] | (hour <= 12)
+            hour = np.where(self.has["half"], hour % 12 + self.parts["half"], hour)
+        seconds = ((24 * self.parts["days"] + hour) * 60 + minute) * 60 + second
+        if minutes_first:
+            seconds = np.where(self.has["s"], seconds, seconds // 60)
+        return seconds * SECOND + self.parts["fraction"], exists
+
+
+@dataclass(frozen=True)
+class Clock:
+    rows: Integers
+    """The rows that hold a time."""
+    instants: Integers
+    """Nanoseconds on a scale that runs evenly."""
+    shown: Integers
+    """What the clock showed, in nanoseconds since 1970 or, without dates, since the first midnight."""
+    dated: bool
+    """The dates are known, and not only the intervals."""
+    elapsed: bool
+    """These are durations, which keep their own zero."""
+    remark: str
+
+
+@dataclass(frozen=True)
+class ClockReader:
+    grid: Grid
+    spans: NDArray[np.int32]
+    rows: Integers
+    options: Options
+    account: Account
+
+    def read(self, date_spans: NDArray[np.int32] | None, heading: str, unit_option: str) -> Clock:
+        """``date_spans`` are the dates, if they have a column of their own. ``heading`` may state a format."""
+        fields = Fields(self.grid.text, self.spans[self.rows], self.account)
+        dates = fields if date_spans is None else Fields(self.grid.text, date_spans[self.rows], self.account)
+        dated = bool(dates.has["date"].any())
+        shown, good = fields.times(not dated and self._minutes_first(fields, heading, unit_option))
+        good &= fields.has["h"] | fields.has["date"]
+        order = ""
+        if dated:
+            days, exists, order = self._days(
+                dates, good, self.spans if date_spans is None else date_spans, heading
+            )
+            shown, good = shown + days * DAY, good & exists
+        rows, shown = self.rows[good], shown[good]
+        elapsed = not dated and bool(
+            re.search("elapsed|duration|interval", heading, re.IGNORECASE) or (shown > DAY).any()
+        )
+        if len(rows) > 1 and not elapsed:
+            offsets = self._offsets(fields, good, rows, shown, dated)
+            if not dated:
+                shown = self._across_midnight(rows, shown - offsets) + offsets
+            return Clock(rows, shown - offsets, shown, dated and order != "?", False, _ORDER_REMARKS[order])
+        return Clock(rows, shown, shown, dated and order != "?", elapsed, _ORDER_REMARKS[order])
+
+    def _refusal(self, row: int, text: str) -> InputError:
+        return self.account.refusal(row, f"{quoted(self.grid.cell(self.spans[row]))} {text}")
+
+    def _minutes_first(self, fields: Fields, heading: str, unit_option: str) -> bool:
+        two_parts = fields.has["h"] & ~fields.has["s"] & ~fields.has["half"]
+        if not two_parts.any() or (re.search(r"\bh+:m+", heading, re.IGNORECASE) and not fields.has["s"].any()):
+            return False
+        if re.search(r"\bm(?:m|in)?:s", heading, re.IGNORECASE) or fields.has["fraction"][two_parts].any():
+            return True
+        raise self._refusal(
+            self.rows[two_parts.argmax()],
+            f"may be hours and minutes, or minutes and seconds; give hh:mm or mm:ss as UNIT in {unit_option}",
+        )
+
+    def _days(
+        self, dates: Fields, good: Flags, spans: NDArray[np.int32], heading: str
+    ) -> tuple[Integers, Flags, str]:
+        """The days, which of them exist, and their order: empty if plain, and ? if it makes no difference."""
+        if not dates.has["c"].any():
+            return *dates.days("ymd"), ""
+        stated = re.search(r"\b([dmy])\1*[-./]([dmy])\2*[-./]([dmy])\3*\b", heading.lower())
+        given = self.options.date_order or ("".join(stated.groups()) if stated else None)
+        readings = {order: dates.days(order) for order in ([given] if given in DATE_ORDERS else DATE_ORDERS)}
+        most = max(exists.sum() for _, exists in readings.values())
+        readings = {order: reading for order, reading in readings.items() if reading[1].sum() == most}
+        order, (days, exists) = next(iter(readings.items()))
+        used = exists & good
+        if len(readings) == 1 or not used.any():
+            return days, exists, order
+        since_first = [other[used] - other[used][0] for other, _ in readings.values()]
+        if dates.dotted and order == "dmy" and np.ptp(since_first[0]) == min(map(np.ptp, since_first)):
+            return days, exists, order
+        if all(np.array_equal(other, since_first[0]) for other in since_first):
+            return days, exists, "?"
+        row = self.rows[used.argmax()]
+        raise self.account.refusal(
+            row,
+            f"the order of day and month in {quoted(self.grid.cell(spans[row]))} is ambiguous; "
+            f"give {listed((f'--date-order {order}' for order in readings), 'or')}",
+        )
+
+    def _across_midnight(self, rows: Integers, times: Integers) -> Integers:
+        steps = np.diff(times)
+        direction = -1 if 2 * np.count_nonzero(steps < 0) > np.count_nonzero(steps) > 1 else 1
+        back = direction * steps < 0
+        if (unexplained := back & (np.abs(steps) < 13 * HOUR)).any():
+            raise self._refusal(
+                rows[unexplained.argmax() + 1],
+                "is out of order, and there is no date to explain it; add dates or AM and PM, or choose a part "
+                "with --lines",
+            )
+        return times + direction * DAY * np.concatenate([[0], np.cumsum(back)])
+
+    def _offsets(self, fields: Fields, good: Flags, rows: Integers, shown: Integers, dated: bool) -> Integers:
+        """How far each time is ahead of UTC, or of some other steady clock."""
+        zoned = (fields.has["east"] | fields.has["zone"])[good]
+        offsets = fields.parts["offset"][good]
+        if len(fields.zones) > 1 and (unknown := fields.zones - _ZONES.keys()):
+            raise self.account.refusal(
+                rows[0], f"the zone {min(unknown)} is not known; write offsets like +10:00"
+            )
+        if zoned.all():
+            return offsets
+        if self.options.time_zone and dated:
+            return np.where(zoned, offsets, self._zone_offsets(self.options.time_zone, rows, shown))
+        if zoned.any():
+            raise self._refusal(rows[zoned.argmin()], "has no zone, though other times do; give --time-zone")
+        if (at := _clock_change(shown, dated)) is not None:
+            if dated:
+                raise self._refusal(
+                    rows[at],
+                    "looks like a change to or from daylight saving time; give the logger's zone, as in "
+                    "--time-zone Europe/Berlin, or --time-zone UTC if its clock did not change",
+                )
+            self.account.warn(
+                rows[at], "the time jumps by an hour; if the clocks changed, the intervals are wrong"
+            )
+        return offsets
+
+    def _zone_offsets(self, name: str, rows: Integers, shown: Integers) -> Integers:
+        try:
+            zone = zoneinfo.ZoneInfo(name)
+        except (LookupError, ValueError, OSError):
+            raise InputError.at(
+                "--time-zone", f"{quoted(name)} is not known; write one like Europe/Berlin"
+            ) from None
+        quarters, which = np.unique(shown // (HOUR // 4), return_inverse=True)
+        moments = [_EPOCH + datetime.timedelta(minutes=15 * quarter) for quarter in quarters.tolist()]
+        before, after = (
+            np.array(
+                [zone.utcoffset(moment.replace(fold=fold)) for moment in moments], "timedelta64[ns]"
+            ).astype(np.int64)[which]
+            for fold in (0, 1)
+        )
+        if (skipped := before < after).any():
+            raise self._refusal(rows[skipped.argmax()], f"never happened in {name}; check --time-zone")
+        # In the hour that comes twice, the second pass starts where the clock goes back.
+        in_time = np.arange(len(shown))[:: -1 if np.median(np.diff(shown)) < 0 else 1]
+        twice = np.flatnonzero((before > after)[in_time])
+        for run in np.split(twice, np.flatnonzero(np.diff(twice) > 1) + 1) if len(twice) else []:
+            steps = np.diff(shown[in_time[run]])
+            back = np.flatnonzero(steps < 0 if steps.any() else steps == 0)
+            second_pass = in_time[run[back[0] + 1 :] if len(back) else run if run[0] == 0 else run[:0]]
+            before[second_pass] = after[second_pass]
+        return before
+
+
+_ORDER_REMARKS = {"": "", "?": "", "dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+
+def _clock_change(shown: Integers, dated: bool) -> int | None:
+    """The first time that is an hour off its step, on a night when clocks are changed."""
+    steps = np.diff(shown)
+    usual = np.median(steps)
+    at = np.flatnonzero(np.abs(np.abs(steps - usual) - HOUR) <= min(3 * abs(usual) + SECOND, HOUR / 4))
+    later = np.maximum(shown[at], shown[at + 1])
+    likely = later % DAY <= 4 * HOUR + abs(usual)
+    if dated:
+        months = later.astype("datetime64[ns]").astype("datetime64[M]").astype(np.int64) % 12 + 1
+        sundays = later // DAY % 7 == 3
+        likely &= sundays & np.isin(months, [3, 4, 9, 10, 11])
+    return int(at[likely][0]) + 1 if likely.any() else None

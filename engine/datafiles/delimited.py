@@ -1,0 +1,126 @@
+"""From the bytes of a text file to a grid: its encoding, and what separates its columns."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+
+from ..language.mistakes import InputError, quoted
+from ..language.text import decode
+from . import aligned
+from .grid import Grid, split_line
+from .request import SEPARATORS, Options
+from .spellings import Kind, kind, shape
+
+_MOST_LINES_IN_CELL = 20
+_STARTS_AS_READINGS = re.compile(rb'[ "]*[-+]?\d[-+\d.,:/eET ]*"?[,;\t|]')
+
+
+def text_grid(content: bytes, name: str, options: Options) -> Grid:
+    text, encoding = _decoded(content, name, options.encoding)
+    grid = _join_quoted_lines(Grid.of(text.encode(), name, f"{encoding} text", options.lines))
+    declared = re.fullmatch(r'"?sep=([\t;|,])"?[\t;|,]*', grid.line(0).strip(" "), re.IGNORECASE)
+    if options.separator:
+        separator = SEPARATORS[options.separator]
+    else:
+        separator = declared[1] if declared else _likeliest_separator(grid)
+    if separator == " ":
+        return aligned.separate(grid)
+    word = next(word for word, character in SEPARATORS.items() if character == separator)
+    if separator == "\t" and _tabs_only_pad(grid):
+        single = re.sub(rb"(?m)^[\t ]+", b"", re.sub(rb"\t[\t ]+", b"\t", grid.text))
+        return grid.rewritten(single).separated("\t", "separated by runs of tabs")
+    return grid.separated(separator, f"separated by {word}s")
+
+
+def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
+    if content.endswith((b"\0\0", b"\x1a")) and b"\0" not in (written := content.rstrip(b"\0\x1a")):
+        content = written  # A power cut leaves zeros at the end of a file, and DOS an end-of-file mark.
+    if encoding is None:
+        try:
+            text, encoding = decode(content, name)
+        except InputError:
+            raise InputError.at(
+                name, "this is not text, xlsx or ods; save it as CSV, or name its encoding with --encoding"
+            ) from None
+    else:
+        try:
+            text = content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+            text.encode()
+        except UnicodeError:
+            raise InputError.at(name, f"this is not text in {encoding}; check --encoding") from None
+        except (LookupError, ValueError):
+            raise InputError.at(
+                "--encoding", f"{quoted(encoding)} is not known; write one like cp1250"
+            ) from None
+    return text.replace("\ufeff", ""), encoding
+
+
+def _join_quoted_lines(grid: Grid) -> Grid:
+    """Bring a quoted cell that runs over several lines into the first. The others stay, empty.
+
+    Lines that start like readings are never taken in: their quotes are ditto marks or inches.
+    """
+    if b'"' not in grid.text:
+        return grid
+    quotes = np.frombuffer(grid.text, np.uint8) == ord('"')
+    unbalanced = np.flatnonzero(np.logical_xor.reduceat(quotes, grid.starts[:-1])).tolist()
+    pieces, copied = [], 0
+    for first, last in pairwise(unbalanced):
+        if grid.starts[first] < copied or last - first >= _MOST_LINES_IN_CELL:
+            continue
+        begin, end = grid.starts[first], grid.starts[last + 1] - 1
+        lines = grid.text[begin:end].split(b"\n")
+        before = lines[0].replace(b'""', b"").rpartition(b'"')[0]
+        opens = before.rstrip(b" ")[-1:] in b",;\t|"
+        if opens and not any(map(_STARTS_AS_READINGS.match, lines[1:])):
+            pieces += [grid.text[copied:begin], b" ".join(lines), b"\n" * (last - first)]
+            copied = end
+    return grid.rewritten(b"".join([*pieces, grid.text[copied:]])) if pieces else grid
+
+
+def _likeliest_separator(grid: Grid) -> str:
+    """The first separator that parts many lines into values. Commas come last, since numbers hold them too."""
+    lines = Counter(shape(grid.line(row)) for row in grid.sample())
+    with_one, with_two = Counter[str](), Counter[str]()
+    for line, count in lines.items():
+        for separator in SEPARATORS.values():
+            if separator not in line:
+                continue
+            cells = aligned.words(line) if separator == " " else split_line(line, separator)
+            kinds = [kind(cell) for cell in cells]
+            if separator == " " and any("," in cell and kind(cell) is Kind.TEXT for cell in cells[:2]):
+                continue
+            values = sum(kind.is_value for kind in kinds)
+            with_one[separator] += count * (values >= 1 and len(cells) > 1)
+            with_two[separator] += count * (values >= 2)
+    alone = sum(count for line, count in lines.items() if "," not in line and kind(line.strip()).is_value)
+    most = max([alone, *with_one.values()])
+    for scores in (with_two, with_one):
+        if (best := max(scores.values(), default=0)) and 4 * best >= most:
+            return next(separator for separator in SEPARATORS.values() if 2 * scores[separator] > best)
+    return ","
+
+
+def _tabs_only_pad(grid: Grid) -> bool:
+    """Whether a run of tabs is one gap that lines columns up, rather than a row of empty cells."""
+    readings, headings = set(), set()
+    for line in {shape(grid.line(row)) for row in [*grid.rows[:50], *grid.sample()]}:
+        kinds = [kind(cell) for cell in split_line(line, "\t")]
+        filled = tuple(column for column, kind in enumerate(kinds) if kind is not Kind.EMPTY)
+        values = sum(kind.is_value for kind in kinds)
+        if len(filled) > 1 and values != 1:
+            (readings if values else headings).add(filled)
+    width = max(map(len, readings), default=0)
+    if not any(len(filled) <= filled[-1] - filled[0] for filled in readings | headings):
+        return False
+    if any(len(filled) > width for filled in headings):
+        return False
+    full = {filled for filled in readings if len(filled) == width}
+    full_headings = {filled for filled in headings if len(filled) == width}
+    if full_headings and (len(full) > 1 or not full <= full_headings):
+        return True
+    return len({filled[0] for filled in readings}) == 1 and all(
+        np.diff(filled).min() > 1 for filled in readings | full_headings
+    )

@@ -1,0 +1,90 @@
+"""A file as lines of cells."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core import columns
+from ..language.mistakes import InputError, Place, quoted
+from .request import MAX_LINE_BYTES, MAX_LINES
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Integers = NDArray[np.int64]
+
+OWN_SEPARATOR = "\x1f"
+"""Separates the cells of a workbook or of aligned text, once they have been found."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    text: bytes
+    """UTF-8. Every line ends in a line feed."""
+    starts: NDArray[np.int32]
+    """Where each line starts, and then the length of the text."""
+    rows: range
+    """The lines that are to be read, counted from 0."""
+    format: str
+    separator: str = OWN_SEPARATOR
+    unfinished: bool = False
+    """The file did not end with a line end."""
+
+    @classmethod
+    def of(cls, text: bytes, name: str, format: str, lines: str | None) -> "Grid":
+        unfinished = not text.endswith(b"\n")
+        text += b"\n" * unfinished
+        ends = np.frombuffer(text, np.uint8) == ord("\n")
+        if np.count_nonzero(ends) > MAX_LINES:
+            raise InputError.at(name, f"the file has more than the limit of {MAX_LINES} lines; split it")
+        starts = _starts(ends)
+        if (lengths := np.diff(starts) - 1).max() > MAX_LINE_BYTES:
+            raise InputError.at(
+                Place(name, int(lengths.argmax()) + 1),
+                f"this line is longer than the limit of {MAX_LINE_BYTES} bytes; save one row to a line",
+            )
+        return cls(text, starts, _chosen(lines, len(lengths)), format, unfinished=unfinished)
+
+    def rewritten(self, text: bytes) -> "Grid":
+        """The same lines, spelled another way."""
+        return replace(self, text=text, starts=_starts(np.frombuffer(text, np.uint8) == ord("\n")))
+
+    def separated(self, separator: str, described: str) -> "Grid":
+        return replace(self, separator=separator, format=f"{self.format}, {described}")
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def line(self, row: int) -> str:
+        return self.text[self.starts[row] : self.starts[row + 1] - 1].decode()
+
+    def cells(self, row: int) -> list[str]:
+        return split_line(self.line(row), self.separator)
+
+    def cell(self, span: NDArray[np.int32]) -> str:
+        return self.text[span[0] : span[1]].decode()
+
+    def sample(self) -> list[int]:
+        """Rows from all over the file, in threes so that no pattern of alternate lines is missed."""
+        step = max(len(self.rows) // 100, 3)
+        return [row for at in range(0, len(self.rows), step) for row in self.rows[at : at + 3]]
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    return [cell.decode().strip() for cell in columns.cells(line.encode(), ord(separator))]
+
+
+def _starts(ends: Flags) -> NDArray[np.int32]:
+    return np.concatenate([[-1], np.flatnonzero(ends)], dtype=np.int32) + np.int32(1)
+
+
+def _chosen(lines: str | None, count: int) -> range:
+    if lines is None:
+        return range(count)
+    match = re.fullmatch(r"([1-9][0-9]{0,8})?\.\.([1-9][0-9]{0,8})?", lines.replace(" ", ""))
+    if not match:
+        raise InputError.at("--lines", f"write FIRST..LAST, such as 12..80 or 12.., not {quoted(lines)}")
+    if rows := range(int(match[1] or 1) - 1, min(int(match[2] or count), count)):
+        return rows
+    raise InputError.at("--lines", f"{lines} is no part of the file, which has {count} lines")

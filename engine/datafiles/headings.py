@@ -1,0 +1,79 @@
+"""A column's heading: its name and its unit."""
+
+import re
+from dataclasses import dataclass
+
+from .spellings import Kind, kind, looks_like_unit
+
+_BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+_FACTOR = re.compile(r"(?<![A-Za-z\d])(?:[x×*] ?10|10 ?[\^⁰¹²³⁴-⁹⁻]|1[eE][-+]?\d)|[*×/] ?10")
+_CLOCK_FORMAT = re.compile(r"(?:[dmy]+[-./][dmy]+[-./][dmy]+[ T]?)?(?:[hm]+:[hms:.0f]+)?|UTC", re.IGNORECASE)
+_LONGEST = 200
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str = ""
+    name: str = ""
+    unit: str = ""
+    """As written. It may be no unit that Knudsen knows."""
+
+
+def read_heading(text: str) -> Heading:
+    """Part ``p (mbar)``, ``p [mbar]``, ``p / mbar``, ``p in mbar`` or ``p_mbar`` into name and unit."""
+    text = " ".join(text[:_LONGEST].split()).strip("'")
+    if len(text) > 1 and (" " not in text or text[0].isdigit()) and text[0] != "(" and looks_like_unit(text):
+        return Heading(text, text, text)
+    name, unit = _after_mark(text, r" in | ?/ ?(?=\()") or _in_brackets(text) or _bare(text)
+    if unit and (factor := _FACTOR.search(name)):
+        # "p × 10³ (mbar)" is written both for thousands of mbar and for thousandths, so it is no known unit.
+        name, unit = name[: factor.start()].strip(" (["), f"{name[factor.start() :].strip(')]')}? {unit}"
+    return Heading(text, name, unit)
+
+
+def _in_brackets(text: str) -> tuple[str, str] | None:
+    groups = list(_BRACKETS.finditer(text))
+    units = [group for group in groups if looks_like_unit(group[1].strip())]
+    if not groups or (not units and _bare(text)[1]):
+        return None
+    group = (units or groups)[-1]
+    return f"{text[: group.start()].strip(' _,/')} {text[group.end() :].strip()}".strip(), group[1].strip()
+
+
+def _bare(text: str) -> tuple[str, str]:
+    return _after_mark(text, r" ?[/,:] ?|[ _]") or (text, "")
+
+
+def _after_mark(text: str, marks: str) -> tuple[str, str] | None:
+    for mark in re.finditer(marks, text):
+        name, unit = text[: mark.start()], text[mark.end() :]
+        if name and unit != "in" and looks_like_unit(unit):  # r_in is seldom in inches
+            return name, unit_in(unit)
+    return None
+
+
+def unit_in(cell: str) -> str:
+    """The unit that a cell of a row of units states."""
+    bracketed = _BRACKETS.fullmatch(cell)
+    unit = (bracketed[1] if bracketed else cell.removeprefix("in ").removeprefix("/")).strip()
+    return "" if unit in ("-", "–") else unit
+
+
+def is_row_of_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if unit_in(cell)]
+    units = sum(
+        bool(_BRACKETS.fullmatch(cell) or _CLOCK_FORMAT.fullmatch(cell)) or looks_like_unit(unit_in(cell))
+        for cell in filled
+    )
+    numbers = any(kind(cell) is Kind.NUMBER and cell != "1" and cell[:2].lower() != "1e" for cell in filled)
+    return not numbers and 2 * units >= len(filled) > 0
+
+
+def named(headings: list[Heading], asked: str) -> list[int]:
+    """The columns that answer best to a name. Case counts only where it tells headings apart."""
+    asked = " ".join(asked.split())
+    for fold in (str, str.casefold, lambda text: re.sub(r"[\s_()\[\]]", "", text.casefold())):
+        for texts in ([heading.text for heading in headings], [heading.name for heading in headings]):
+            if found := [column for column, text in enumerate(texts) if text and fold(text) == fold(asked)]:
+                return found
+    return []

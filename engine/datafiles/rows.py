@@ -1,0 +1,175 @@
+"""Which lines of a table are readings, and what the others say."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..language.mistakes import quoted
+from .grid import Flags, Grid, Integers
+from .headings import Heading, is_row_of_units, named, read_heading, unit_in
+from .layout import Layout, is_blank, with_unit
+from .request import MAX_COLUMNS
+from .spellings import COMMENT, Kind, kind, known_unit
+from .understood import Account
+
+_SUMMARY = re.compile(
+    r"(?:mean|average|avg|median|sum|(?:sub|grand )?totals?|min(?:imum)?|max(?:imum)?|count|slope|intercept"
+    r"|sd|st(?:an)?d(?:ard)?\.? ?(?:dev\w*\.?)?|stdev|mittel(?:wert)?|summe|gesamt|moyenne)(?: values?)?:?",
+    re.IGNORECASE,
+)
+_MOST_SUMMARY_ROWS = 20
+_MISSHAPEN = "its cells do not match the table's columns"
+
+
+def possible_readings(grid: Grid, layout: Layout, counts: NDArray[np.int32], account: Account) -> Flags:
+    """The lines of the table that have its shape, and are neither comments nor summaries."""
+    if counts[layout.first : grid.rows.stop].max(initial=0) > MAX_COLUMNS:
+        raise account.refusal(
+            int(counts.argmax()), f"this line has more than the limit of {MAX_COLUMNS} columns"
+        )
+    rows = counts > layout.dense[-1]
+    rows[: layout.first] = rows[grid.rows.stop :] = False
+    initials = np.frombuffer(grid.text, np.uint8)[grid.starts[:-1]]
+    unusual = np.zeros(256, bool)
+    unusual[list(b"#/%!'*")] = True
+    if layout.dense[0] == 0 and layout.sample[-1][0][:1].isdigit():
+        unusual[ord("A") :] = True
+    for row in np.flatnonzero(rows & (unusual[initials] | (counts > layout.width))).tolist():
+        cells = grid.cells(row)
+        beyond = range(layout.dense[-1] + 1, len(cells)) if len(cells) > layout.width else ()
+        if COMMENT.match(cells[0]) or any(kind(cells[column]).is_value for column in beyond):
+            rows[row] = False
+        elif _SUMMARY.fullmatch(cells[0]):
+            rows[row] = False
+            account.leave_out(row, "a summary")
+    for row in np.flatnonzero(rows)[: -_MOST_SUMMARY_ROWS - 1 : -1].tolist():
+        cells = grid.cells(row)
+        if any(_is_summary(cell, column, layout) for column, cell in enumerate(cells)):
+            rows[row] = False
+            account.leave_out(row, "a summary")
+        elif layout.holds_readings(cells):
+            break
+    return rows
+
+
+def _is_summary(cell: str, column: int, layout: Layout) -> bool:
+    """A word such as "Mean", unless the column is full of them: "min" is also a unit."""
+    if not _SUMMARY.fullmatch(cell):
+        return False
+    examples = layout.examples(column)
+    return examples.count(cell) <= 1 or 4 * examples.count(cell) < len(layout.sample)
+
+
+def account_for_top(grid: Grid, layout: Layout, account: Account) -> None:
+    numeric = []
+    for row in range(grid.rows.start, layout.first):
+        cells = grid.cells(row)
+        if row not in layout.heading_rows and not is_blank(cells):
+            account.leave_out(row, "above the table")
+            if len(filled := [cell for cell in cells if cell]) > 1 and all(kind(cell).is_value for cell in filled):
+                numeric.append(row)
+    if numeric:
+        account.warn(numeric[0], "these numbers are taken as no part of the table; --lines can choose them")
+
+
+class Interruptions:
+    """The lines within a table that hold no reading: remarks, repeated headings, or another table."""
+
+    def __init__(self, grid: Grid, layout: Layout, columns: Iterable[int], account: Account) -> None:
+        self._grid, self._layout, self._columns, self._account = grid, layout, list(columns), account
+        self.headings: dict[int, dict[int, Heading]] = {}
+        """The wanted columns' headings, by each row at which they are stated again."""
+        self.misshapen: list[int] = []
+
+    def explain(self, row: int, more_readings: bool) -> bool:
+        """Account for the line, unless it is an ordinary row that lacks a reading."""
+        layout, cells = self._layout, self._grid.cells(row)
+        if not any(cells):
+            return True
+        as_headings = layout.heading_cells(cells)
+        if not layout.opens_as_reading(cells) and self._restates(row, as_headings, more_readings):
+            reason = "the headings again"
+        elif COMMENT.match(cells[0]):
+            reason = "a comment"
+        elif not any(kind(cell).is_value for cell in cells):
+            reason = "text"
+            if len(cells) == 1 and kind("".join(cells[0].split()[:1])).is_value:
+                reason = _MISSHAPEN
+        elif not layout.dense[-1] < len(cells) <= layout.width:
+            reason = _MISSHAPEN if layout.opens_as_reading(cells) else "text"
+        else:
+            return False
+        if reason == _MISSHAPEN:
+            self.misshapen.append(row)
+        self._account.leave_out(row, reason)
+        return True
+
+    def _restates(self, row: int, cells: list[str], more_readings: bool) -> bool:
+        layout = self._layout
+        if not more_readings:
+            return False
+        if self.headings and (latest := next(reversed(self.headings))) == row - 1 and is_row_of_units(cells):
+            cells = cells + [""] * layout.width
+            self.headings[latest] = {
+                column: with_unit(heading, unit_in(cells[column]))
+                for column, heading in self.headings[latest].items()
+            }
+            return True
+        if not layout.could_be_headings(cells):
+            return False
+        headings = [read_heading(cell) for cell in cells] + [Heading()] * layout.width
+        own = {column: layout.heading(column).name for column in self._columns}
+        if layout.headings and all(
+            headings[at].name.casefold() == name.casefold() for at, name in own.items()
+        ):
+            self.headings[row] = {column: headings[column] for column in own}
+            return True
+        if any(kind(cell).is_value for cell in cells):
+            return False
+        if all(known_unit(unit_in(cell)) for cell in layout.in_dense(cells)):
+            self.headings[row] = {column: Heading(unit=unit_in(headings[column].text)) for column in own}
+            return True
+        above = self._grid.cells(row - 1)
+        set_apart = is_blank(above) and not COMMENT.match(self._grid.line(row)) and len(set(cells)) > 1
+        if (
+            set_apart
+            or any(known_unit(heading.unit) for heading in headings[: len(cells)] if heading.unit)
+            or any(named(headings, name) for name in own.values())
+        ):
+            raise self._account.refusal(
+                row,
+                f"another table seems to start here, headed {quoted(', '.join(filter(None, cells)))}; "
+                f"choose one with --lines ..{row} or --lines {row + 1}..",
+            )
+        return False
+
+
+def check_order(
+    name: str, rows: Integers, times: NDArray[np.float64], restarts: Iterable[int], account: Account
+) -> None:
+    """A column of times that mostly rises should never fall."""
+    falls = np.flatnonzero(times[1:] < times[:-1])
+    if not len(falls) or 3 * len(falls) > len(times) - 1:
+        return
+    after_headings = np.searchsorted(rows, list(restarts)) - 1
+    for at in np.intersect1d(falls, after_headings)[:1]:
+        raise account.refusal(
+            rows[at + 1],
+            f"{name} starts again here, as when a logger restarts; choose one run with --lines ..{rows[at] + 1} "
+            f"or --lines {rows[at] + 2}..",
+        )
+    account.warn(
+        rows[falls[0] + 1], f"{name} goes back here; if the clock was reset, choose one part with --lines"
+    )
+
+
+def check_foot(grid: Grid, rows: Integers, account: Account) -> None:
+    """A spreadsheet's totals often stand unlabelled below an empty row."""
+    gaps = np.flatnonzero(np.diff(rows) > 1)
+    if len(gaps) == 1 and len(rows) - 4 <= gaps[0] > 1 and is_blank(grid.cells(rows[gaps[0] + 1] - 1)):
+        account.warn(
+            rows[gaps[0] + 1],
+            f"this row stands apart at the foot; if it is no reading, give --lines ..{rows[gaps[0]] + 1}",
+        )

@@ -1,0 +1,71 @@
+"""The part of a table between two bounds."""
+
+import numpy as np
+
+from ..language.mistakes import InputError, quoted
+from ..language.quantities import read_quantity
+from ..language.units import UnitError
+from .clocks import DAY, Clock, Fields
+from .grid import Flags, Floats
+from .spellings import Kind, kind, known_unit, read_number
+from .understood import Account
+
+
+def within(window: str, values: Floats, unit: str, clock: Clock | None, option: str) -> Flags:
+    """Which rows lie in ``FROM..TO``, ends included. A bound is a number, a quantity or a clock time."""
+    bounds = [bound.strip() for bound in window.split("..")]
+    if len(bounds) != 2 or "..." in window:
+        raise InputError.at(option, f"write two bounds, such as 60..900 or 10min.., not {quoted(window)}")
+    inside = ~np.isnan(values)
+    earliest = None
+    for bound, compare in zip(bounds, (np.greater_equal, np.less_equal), strict=True):
+        if kind(bound) is Kind.CLOCK:
+            if clock is None:
+                raise InputError.at(
+                    option, f"the column holds no clock times; write {quoted(bound)} as a number"
+                )
+            earliest = _moment(bound, clock, earliest, option)
+            inside[clock.rows] &= compare(clock.shown, earliest)
+        elif bound:
+            limit = _number(bound, unit, option)
+            inside &= compare(values, limit) | (np.abs(values - limit) <= 4 * np.spacing(abs(limit)))
+    return inside
+
+
+def _number(bound: str, unit: str, option: str) -> float:
+    own, number = known_unit(unit), read_number(bound)
+    try:
+        quantity = read_quantity(bound)
+        if number and not number.unit:
+            return quantity.number
+        if own is None:
+            raise UnitError(f"the column has no known unit; write {quoted(bound)} as a bare number")
+        return quantity.to(own)
+    except UnitError as error:
+        raise InputError.at(option, str(error)) from None
+
+
+def _moment(bound: str, clock: Clock, start: int | None, option: str) -> int:
+    """A time of day is its first occurrence after ``start``, or else that in or nearest to the log."""
+    text = bound.encode()
+    fields = Fields(text, np.array([[0, len(text)]], np.int32), Account(option))
+    (time,), (time_exists,) = fields.times(minutes_first=False)
+    (day,), (day_exists,) = fields.days("ymd")
+    unclear = fields.has["c"][0] or fields.has["east"][0] or fields.has["zone"][0]
+    if unclear or not time_exists or day_exists != fields.has["date"][0]:
+        raise InputError.at(
+            option, f"write {quoted(bound)} like 2024-03-05 09:30 or 09:30, as the file's clock showed it"
+        )
+    if day_exists and not clock.dated:
+        raise InputError.at(
+            option, "the file's dates are not known; give --date-order, or times without a date"
+        )
+    if day_exists or clock.elapsed:
+        if clock.elapsed and not fields.has["s"][0]:
+            raise InputError.at(option, f"write {quoted(bound)} with hours, minutes and seconds")
+        return int(time + day * DAY * day_exists)
+    first, last = int(clock.shown.min()), int(clock.shown.max())
+    moment = (first if start is None else start) + (int(time) - (first if start is None else start)) % DAY
+    if start is None and moment + DAY <= last:
+        raise InputError.at(option, f"{bound} comes more than once in the file; write its date too")
+    return moment - DAY if start is None and moment - last > first - (moment - DAY) else moment
