@@ -67,7 +67,7 @@ class Piston(Part[PistonSpec]):
         return self._marks
 
     def move(self, state: str) -> None:
-        if (self.state, state) == ("off", "on"):
+        if state == "on":
             self.started = self._tick = self.apparatus.now
             self._marks = [self.started]
         self.state = state

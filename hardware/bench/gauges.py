@@ -182,7 +182,7 @@ class Rotor(Part[RotorSpec]):
         self._mean: float | None = None
 
     def move(self, state: str) -> None:
-        if (self.state, state) == ("off", "on"):
+        if state == "on":
             self._spin_up()
         self.state = state
 

@@ -3,6 +3,8 @@
 import math
 from typing import Annotated, Any, ClassVar, TypeVar
 
+from pydantic import Field
+
 from ..schema import Flag, quantity_in
 from .network import BACKGROUND, R_GAS, TEST, TOLERANCE, Span
 from .part import (
@@ -25,6 +27,8 @@ from .thermal import Tempered, zone_named
 _EXHAUSTED = 1e-9
 _VENTED = 1e4
 """The pressure of background gas, in Pa, at which walls take up their gas again."""
+
+Activation = Annotated[Kelvins, Field(le=3e4)]
 
 
 class SourceSpec(PartSpec):
@@ -88,7 +92,7 @@ class LeakSpec(SourceSpec):
     refers: ClassVar = {"into": ("volumes",), "zone": ZONES, "fed_by": ("supplies", ROOM)}
     gas: GasName = "test"
     zone: str = ROOM
-    permeation: Kelvins | None = None
+    permeation: Activation | None = None
     coefficient: Annotated[float, quantity_in("1/K")] = 0.0
     fed_by: str | None = None
     feed_pressure: Annotated[float, quantity_in("Pa"), POSITIVE] = ATMOSPHERE
@@ -119,7 +123,7 @@ class OutgassingSpec(SourceSpec):
     """Background gas from a volume's walls. A bake empties their reservoir, and air fills it again."""
 
     refers: ClassVar = {"into": ("volumes",)}
-    activation: Kelvins = 0.0
+    activation: Activation = 0.0
 
     def build(self, name: str, apparatus: Apparatus) -> "Outgassing":
         return Outgassing(self, name, apparatus)

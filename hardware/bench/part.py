@@ -12,6 +12,7 @@ from .network import GASES, R_GAS, TEST, Network, Place, Reservoir, Span, Vessel
 
 ROOM = "room"
 ROOM_TEMPERATURE = 296.15
+COLDEST, HOTTEST = 50.0, 1500.0
 ATMOSPHERE = 101325.0
 SWITCH = ("on", "off")
 PLACES = ("volumes", "supplies", ROOM)
@@ -30,6 +31,12 @@ def _not_negative(value: float) -> float:
     return value
 
 
+def _reachable(kelvins: float) -> float:
+    if not COLDEST <= kelvins <= HOTTEST:
+        raise ValueError(f"the bench works from {COLDEST:g} K to {HOTTEST:g} K; write, say, 23 °C")
+    return kelvins
+
+
 POSITIVE = AfterValidator(_positive)
 NOT_NEGATIVE = AfterValidator(_not_negative)
 
@@ -43,7 +50,7 @@ GasName = Literal["test", "background"]
 Ratio = Annotated[float, quantity_in("1")]
 Duration = Annotated[float, quantity_in("s"), POSITIVE]
 Pressure = Annotated[float, quantity_in("Pa"), NOT_NEGATIVE]
-Temperature = Annotated[float, quantity_in("K"), POSITIVE]
+Temperature = Annotated[float, quantity_in("K"), AfterValidator(_reachable)]
 Kelvins = Annotated[float, quantity_in("K", difference=True), NOT_NEGATIVE]
 Size = Annotated[float, quantity_in("m3"), POSITIVE]
 Speed = Annotated[float, quantity_in("m3/s"), NOT_NEGATIVE]
@@ -117,7 +124,7 @@ S = TypeVar("S", bound=PartSpec)
 
 
 class Part(Generic[S]):
-    """A part at work. The bench calls ``read``, ``move`` and ``set`` only as far as its offer allows."""
+    """A part at work. The bench asks only what its offer allows, and moves it only to another state."""
 
     state = ""
     fitted = True

@@ -31,7 +31,7 @@ from .part import (
 from .thermal import Curve, zone_named
 
 _OPEN_VALVE = 0.01
-_HIGHEST_SUPPLY = 1e8
+_HIGHEST_SUPPLY = 1e7
 _WIDEST = 1e3
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from ..instrument import InstrumentError, Offer
 from ..schema import Spec
@@ -13,6 +13,9 @@ from .leaks import LeakSpec, OutgassingSpec
 from .part import ROOM, GasSpec, Names, PartSpec
 from .plumbing import ConductanceSpec, DiverterSpec, PumpSpec, SupplySpec, ValveSpec, VolumeSpec
 from .thermal import RoomSpec, ThermometerSpec, ZoneSpec
+
+Fault = tuple[tuple[str, ...], str]
+"""The keys that lead to a mistake, and what to say of it."""
 
 
 class TaskSpec(Spec):
@@ -72,40 +75,58 @@ class BenchSpec(Spec):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
-        if faults := [*self._repeated_names(), *self._loose_references()] or [*self._impossible_parts()]:
-            raise ValueError("\n".join(faults))
+        """Report every fault, each at its own key."""
+        faults = [*self._repeated_names(), *self._loose_references()] or [*self._impossible_parts()]
+        if faults:
+            raise ValidationError.from_exception_data(
+                type(self).__name__,
+                [
+                    {"type": "value_error", "loc": path, "input": None, "ctx": {"error": ValueError(text)}}
+                    for path, text in faults
+                ],
+            )
         return self
 
-    def _repeated_names(self) -> Iterator[str]:
+    def _repeated_names(self) -> Iterator[Fault]:
         sections: dict[str, str] = {}
         for section, name, _ in self.parts():
-            if sections.setdefault(name, section) != section:
-                yield f"{name} under {section} is also a name under {sections[name]}; rename one of them"
+            if (first := sections.setdefault(name, section)) != section:
+                yield (section, name), f"{name} under {section} is also a name under {first}; rename one"
 
-    def _loose_references(self) -> Iterator[str]:
+    def _loose_references(self) -> Iterator[Fault]:
         parts = list(self.parts())
         tasks = [("tasks", name, task) for name, task in self.tasks.items()]
         everything: list[tuple[str, str, PartSpec | TaskSpec]] = [*parts, *tasks]
         for section, name, part in everything:
             for key, sections in part.refers.items():
                 known = [other for kind, other, _ in parts if kind in sections]
-                for other in _names(getattr(part, key)):
-                    if other not in known:
-                        cure = f"write one of {listed(known)}, or add it" if known else "add it"
-                        yield f"{name} under {section}: {key} names {other}; {cure} under {sections[0]}"
+                if unknown := [other for other in _names(getattr(part, key)) if other not in known]:
+                    cure = f"write one of {listed(known)}, or add it" if known else "add it"
+                    text = (
+                        f"{name} under {section}: {key} names {listed(unknown)}; {cure} under {sections[0]}"
+                    )
+                    yield (section, name, key), text
 
-    def _impossible_parts(self) -> Iterator[str]:
-        above = {ROOM}
-        for name, zone in self.zones.items():
-            if zone.follows not in above:
-                yield f"{name} under zones follows {zone.follows}; a zone can follow only one listed above it"
-            above.add(name)
+    def _impossible_parts(self) -> Iterator[Fault]:
+        above: set[str] = set()
         for section, name, part in self.parts():
-            if isinstance(part, ValveSpec | ConductanceSpec) and self.volumes.keys().isdisjoint(part.between):
-                yield f"{name} under {section} joins no volume; put a volume at one end at least"
-        for name, volume in self.volumes.items():
-            if sum(p.displacement for p in self.pistons.values() if p.at == name) >= volume.volume:
-                yield f"the pistons would fill {name}; give its volume with every piston drawn out"
+            if fault := self._fault_of(name, part, above):
+                yield (section, name), f"{name} under {section} {fault}"
+            above.add(name)
+
+    def _fault_of(self, name: str, part: PartSpec, above: set[str]) -> str | None:
+        match part:
+            case ZoneSpec() if part.follows not in above:
+                return f"follows {part.follows}; a zone can follow only one listed above it"
+            case ValveSpec() | ConductanceSpec() if self.volumes.keys().isdisjoint(part.between):
+                return "joins no volume; put a volume at one end at least"
+            case GaugeSpec() if part.response_time and part.at not in self.volumes:
+                return "can have a response_time only at a volume; leave it out"
+            case VolumeSpec() if part.volume <= sum(
+                p.displacement for p in self.pistons.values() if p.at == name
+            ):
+                return "would be filled by its pistons; give its volume with every piston drawn out"
+        return None
 
 
 def _names(given: str | tuple[str, ...] | dict[str, str] | None) -> tuple[str, ...]:

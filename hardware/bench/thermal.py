@@ -5,13 +5,15 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from ..instrument import InstrumentError, Offer
 from ..schema import quantity_in
 from .network import Reservoir
 from .part import (
     ATMOSPHERE,
+    COLDEST,
+    HOTTEST,
     POSITIVE,
     ROOM,
     ROOM_TEMPERATURE,
@@ -26,7 +28,7 @@ from .part import (
     Temperature,
 )
 
-_COLDEST, _HOTTEST = 50.0, 1500.0
+Swing = Annotated[Kelvins, Field(le=COLDEST / 2)]
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Curve:
                 dying.append((s.real, (a * s**derivative).real * math.exp(s.real * (t - self.origin))))
         if not dying:
             return bound
-        # Transients can cancel each other, so their sum is sampled: now, and one time constant later for each.
+        # Transients can cancel each other, so sample their sum now, and each time constant later.
         delays = [0.0, *(-1 / s for s, _ in dying)]
         return bound + max([abs(sum([a * math.exp(s * delay) for s, a in dying])) for delay in delays])
 
@@ -93,15 +95,9 @@ def zone_named(name: str, apparatus: Apparatus) -> Tempered[Any]:
 
 class RoomSpec(PartSpec):
     temperature: Temperature = ROOM_TEMPERATURE
-    swing: Kelvins = 0.0
+    swing: Swing = 0.0
     period: Duration = 86400.0
     pressure: Annotated[float, quantity_in("Pa"), POSITIVE] = ATMOSPHERE
-
-    @model_validator(mode="after")
-    def _stays_warm(self) -> Self:
-        if self.swing >= self.temperature / 2:
-            raise ValueError("the swing is too large; it is how far the room strays, such as 0.5 K")
-        return self
 
     def build(self, name: str, apparatus: Apparatus) -> "Room":
         return Room(self, name, apparatus)
@@ -122,15 +118,13 @@ class ZoneSpec(PartSpec):
     follows: str = ROOM
     set_point: Temperature | None = None
     state: Literal["on", "off"] = "on"
-    swing: Kelvins = 0.0
+    swing: Swing = 0.0
     period: Duration = 3600.0
 
     @model_validator(mode="after")
     def _swings_about_a_set_point(self) -> Self:
         if self.swing and self.set_point is None:
             raise ValueError("a swing is about a set point; give set_point, or give the room the swing")
-        if self.swing >= _COLDEST / 2:
-            raise ValueError("the swing is too large; it is how far the control strays, such as 0.02 K")
         return self
 
     def offer(self) -> Offer:
@@ -152,8 +146,8 @@ class Zone(Tempered[ZoneSpec]):
         self._turn()
 
     def set(self, value: float) -> None:
-        if not _COLDEST <= value <= _HOTTEST:
-            raise InstrumentError(f"{self.name} takes {_COLDEST:g} K to {_HOTTEST:g} K, not {value:g} K")
+        if not COLDEST <= value <= HOTTEST:
+            raise InstrumentError(f"{self.name} takes {COLDEST:g} K to {HOTTEST:g} K, not {value:g} K")
         self._set_point = value
         self._turn()
 
