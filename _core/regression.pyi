@@ -55,7 +55,7 @@ def mean(y: Floats) -> Fit:
     """The fit of a constant: p = 1, m = 0."""
 
 def line(x: Floats, y: Floats, u_y: Floats | None = None) -> Fit:
-    """An unweighted line of more than 100 000 rows reads ``x`` and ``y`` in place.
+    """A line of more than 100 000 rows reads the caller's arrays in place.
 
     If they change before an array that grows with n is first asked for, that request raises FitError.
     """

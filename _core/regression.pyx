@@ -1,3 +1,4 @@
+# cython: auto_pickle=False
 """Least squares in extended precision.
 
 Each linear fit minimises Σ ((y − f(x)) / u_y)². The variables are centred and scaled without rounding, and
@@ -13,6 +14,7 @@ import numpy as np
 include "regression_checks.pxi"
 include "regression_fit.pxi"
 include "regression_linear.pxi"
+include "regression_line.pxi"
 include "regression_york.pxi"
 
 cdef int HIGHEST_DEGREE = 20
@@ -27,15 +29,17 @@ def mean(y):
 def line(x, y, u_y=None):
     """y = a + b x.
 
-    An unweighted line of more than 100 000 rows reads ``x`` and ``y`` in place and never writes to them. Its
+    A line of more than 100 000 rows reads the caller's arrays in place and never writes to them. Its
     coefficients, uncertainties and predictions are fixed at once. If the caller changes the data before first
     asking for an array that grows with n, the request is refused with a FitError.
     """
     x, y = column(x, "x"), column(y, "y")
     cdef SummedLine fit
-    if u_y is None and len(x) == len(y) > 2:
+    if u_y is not None:
+        u_y = column(u_y, "the uncertainty of y")
+    if len(x) == len(y) > 2 and (u_y is None or len(u_y) == len(y)):
         fit = SummedLine.__new__(SummedLine)
-        if fit.solve(x, y):
+        if fit.solve(x, y, u_y):
             return fit
     return linear_fit(x[None], y, u_y, 2, True)
 
@@ -62,7 +66,7 @@ def regressors(x, y, u_y=None, constant=True):
 
 
 def york(x, y, u_x, u_y):
-    """y = a + b x with independent errors in both variables: minimise χ² = Σ (y − a − b x)² / (u_y² + b² u_x²).
+    """y = a + b x with independent errors in both: minimise χ² = Σ (y − a − b x)² / (u_y² + b² u_x²).
 
     Two conventions for the covariance are published: propagation of u_x and u_y through the derivatives at
     the observed points, and the same at the points adjusted onto the line. This is the first, which is the

@@ -38,6 +38,15 @@ cdef frozen(array, what):
     return array
 
 
+cdef rescaled(array, exponents):
+    """Multiply each row of sensitivities by its power of two, unless a whole row would underflow."""
+    with np.errstate(over="ignore", under="ignore"):
+        result = np.ldexp(array, np.array(exponents, dtype=np.intc)[..., None])
+    if (array.any(axis=-1) & (abs(result).max(axis=-1) < DBL_MIN)).any():
+        raise out_of_range("a sensitivity")
+    return result
+
+
 cdef void* allocate(size_t count, size_t size) except NULL:
     cdef void* memory = PyMem_Calloc(count, size)
     if memory == NULL:
@@ -213,7 +222,7 @@ cdef class Fit:
             raise out_of_range("the covariance")
         return factor @ factor.T
 
-    # Each kind of fit supplies these four.
+    # Each kind of fit supplies these four, with the derivatives in scaled variables.
     cdef find_residuals(self):
         raise NotImplementedError
 
@@ -241,13 +250,16 @@ cdef class Fit:
     @property
     def by_y(self):
         if self._by_y is None:
-            self._by_y = frozen(self.find_by_y(), "the sensitivity to y")
+            exponents = [-self.term_exponent(k) for k in range(self.p)]
+            self._by_y = frozen(rescaled(self.find_by_y(), exponents), "a sensitivity")
         return self._by_y
 
     @property
     def by_x(self):
         if self._by_x is None:
-            self._by_x = frozen(self.find_by_x(), "the sensitivity to x")
+            slopes = [self.y_axis.exponent - self.x_axes[j].exponent for j in range(self.m)]
+            exponents = [[slope - self.term_exponent(k) for slope in slopes] for k in range(self.p)]
+            self._by_x = frozen(rescaled(self.find_by_x(), exponents), "a sensitivity")
         return self._by_x
 
     def predict(self, x):

@@ -1,39 +1,13 @@
-# Linear least squares: any model by orthogonalisation, and the unweighted line from five sums.
+# Linear least squares for any model, by orthogonalisation.
 
 cimport cython
 from cpython.mem cimport PyMem_Free
 from libc.math cimport fabs, ldexp, sqrt
-from libc.stdint cimport uint64_t
 
 import numpy as np
 
-
-cdef extern from "line_sums.h" nogil:
-    ctypedef struct line_sums:
-        dd x
-        dd y
-        dd xx
-        dd xy
-        dd yy
-        uint64_t checksum
-    int line_best_instructions()
-    line_sums line_sum(const double* x, const double* y, Py_ssize_t n, int instructions)
-
 # A term is dependent if what sets it apart from the earlier terms is less than this share of their size.
 cdef double DEPENDENT = 1e-14
-# A line of more rows than this borrows its data, because copying would take longer than fitting.
-cdef Py_ssize_t MOST_ROWS_COPIED = 100_000
-cdef int instructions = line_best_instructions()
-
-
-def _instruction_sets():
-    """For tests: run the body of a loop once with each instruction set that this processor has."""
-    global instructions
-    try:
-        for instructions in range(line_best_instructions() + 1):
-            yield instructions
-    finally:
-        instructions = line_best_instructions()
 
 
 cdef inline void subtract_multiple(dd* target, dd times, const dd* source, Py_ssize_t count) noexcept nogil:
@@ -62,7 +36,7 @@ cdef class LinearFit(Fit):
         PyMem_Free(self.basis)
 
     cdef solve(self, x, const double[::1] y, u_y, Py_ssize_t p, bint constant):
-        cdef Py_ssize_t n = y.shape[0], heaviest = 0, independent
+        cdef Py_ssize_t n = y.shape[0], heaviest, independent
         cdef double y_norm, scatter
         self.prepare(n, len(x), p, constant)
         self.x = x.copy()
@@ -71,7 +45,9 @@ cdef class LinearFit(Fit):
         self.weights = self.remainder + n
         self.work = self.weights + n
         cdef const double[::1] u = u_y
-        cdef const double* given = NULL if u_y is None else &u[0]
+        cdef const double* given = NULL
+        if u_y is not None:
+            given = &u[0]
         with nogil:
             heaviest = self.weigh(given)
             self.fill(&y[0], heaviest)
@@ -208,9 +184,7 @@ cdef class LinearFit(Fit):
         with nogil:
             for k in range(self.p):
                 for i in range(self.n):
-                    out[k, i] = ldexp(
-                        self.combined(self.basis + i, self.n, k) * self.weights[i].hi, -self.term_exponent(k)
-                    )
+                    out[k, i] = self.combined(self.basis + i, self.n, k) * self.weights[i].hi
         return array
 
     cdef void term_slopes(self, Py_ssize_t j, Py_ssize_t i, dd* out) noexcept nogil:
@@ -247,10 +221,7 @@ cdef class LinearFit(Fit):
                             mul(gradient, self.basis[k * n + i]),
                         )
                     for k in range(p):
-                        out[k, j, i] = ldexp(
-                            self.combined(errors, 1, k) * self.weights[i].hi,
-                            self.y_axis.exponent - self.x_axes[j].exponent - self.term_exponent(k),
-                        )
+                        out[k, j, i] = self.combined(errors, 1, k) * self.weights[i].hi
         PyMem_Free(slopes)
         return array
 
@@ -268,67 +239,3 @@ cdef LinearFit linear_fit(x, y, u_y, Py_ssize_t p, bint constant):
     cdef LinearFit fit = LinearFit.__new__(LinearFit)
     fit.solve(x, y, u_y, p, constant)
     return fit
-
-
-cdef line_sums sums_of(const double[::1] x, const double[::1] y) noexcept:
-    with nogil:
-        return line_sum(&x[0], &y[0], x.shape[0], instructions)
-
-
-@cython.final
-cdef class SummedLine(Fit):
-    """The unweighted line from the normal equations. The arrays that grow with n come from a LinearFit."""
-
-    cdef object x, y
-    cdef uint64_t checksum
-    cdef LinearFit _in_full
-
-    cdef bint solve(self, x, y) except -1:
-        """Return False for data that are too extreme, or too near a perfect line, for the sums to resolve."""
-        cdef const double[::1] xs = x, ys = y
-        cdef line_sums sums = sums_of(xs, ys)
-        cdef dd n = wide(xs.shape[0])
-        cdef dd x_mean = div(sums.x, n), y_mean = div(sums.y, n)
-        cdef dd xx = sub(sums.xx, mul(x_mean, sums.x))
-        cdef dd xy = sub(sums.xy, mul(x_mean, sums.y))
-        cdef dd yy = sub(sums.yy, mul(y_mean, sums.y))
-        cdef dd slope = div(xy, xx)
-        cdef double squares = sub(yy, mul(slope, xy)).hi
-        if not (
-            1e-150 < xx.hi < 1e150
-            and 1e-150 < yy.hi < 1e150
-            and xx.hi > n.hi * (DEPENDENT * xs[0]) ** 2
-            and squares > 1e-17 * (sums.yy.hi + slope.hi ** 2 * sums.xx.hi)
-        ):
-            return False
-
-        self.prepare(xs.shape[0], 1, 2, True)
-        self.x_axes[0], self.y_axis = Axis(xs[0], 1, 0), Axis(ys[0], 1, 0)
-        self.beta[0], self.beta[1] = sub(y_mean, mul(slope, x_mean)), slope
-        self.effects[0] = div(wide(1), root(n))
-        self.effects[3] = div(wide(1), root(xx))
-        self.effects[2] = sub(wide(0), mul(x_mean, self.effects[3]))
-        self.s = self.sigma = sqrt(squares / self.dof)
-        self.publish(sqrt(sums.yy.hi))
-        self.x, self.y = (x, y) if self.n > MOST_ROWS_COPIED else (x.copy(), y.copy())
-        self.checksum = sums.checksum
-        return True
-
-    cdef LinearFit in_full(self):
-        if self._in_full is None:
-            if not len(self.x) == len(self.y) == self.n or sums_of(self.x, self.y).checksum != self.checksum:
-                raise FitError("x or y has changed since the line was fitted; fit it again, or fit a copy")
-            self._in_full = linear_fit(self.x[None], self.y, None, 2, True)
-        return self._in_full
-
-    cdef find_residuals(self):
-        return self.in_full().find_residuals()
-
-    cdef find_directions(self):
-        return self.in_full().find_directions()
-
-    cdef find_by_y(self):
-        return self.in_full().find_by_y()
-
-    cdef find_by_x(self):
-        return self.in_full().find_by_x()

@@ -79,11 +79,13 @@ cdef class YorkFit(Fit):
         self.publish(sqrt(self.best.weight))
 
     cdef YorkTrial attempt(self, dd slope) noexcept nogil:
-        cdef YorkTrial trial = YorkTrial(slope, wide(0), 0, 0, 0, 0, 0, 0)
+        cdef YorkTrial trial
         cdef dd total = wide(0)
         cdef double lever
         cdef YorkRow* row
         cdef Py_ssize_t i
+        trial.slope, trial.intercept = slope, wide(0)
+        trial.chi2 = trial.descent = trial.curvature = trial.spread = trial.pivot = 0
         for i in range(self.n):
             row = self.rows + i
             row.weight = 1 / (row.u_y ** 2 + (slope.hi * row.u_x) ** 2)
@@ -190,14 +192,12 @@ cdef class YorkFit(Fit):
         array = np.empty((2, self.n))
         cdef double[:, ::1] out = array
         cdef Axis axis = self.x_axes[0]
-        cdef int exponent = self.y_axis.exponent - axis.exponent if of_x else 0
         cdef double level, slope, pivot = self.best.pivot + axis.centre * axis.scale
         cdef Py_ssize_t i
         with nogil:
             for i in range(self.n):
                 level, slope = self.row_by_x(i) if of_x else self.row_by_y(i)
-                out[0, i] = ldexp(level - pivot * slope, exponent)
-                out[1, i] = ldexp(slope, exponent - axis.exponent)
+                out[0, i], out[1, i] = level - pivot * slope, slope
         return array
 
     cdef find_by_y(self):
