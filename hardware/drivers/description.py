@@ -42,6 +42,12 @@ def _number_text(text: str) -> str:
     return text
 
 
+def _plain_seconds(given: Any) -> Any:
+    """A package's file is read without the engine's units, and may still say ``5 s``."""
+    found = re.fullmatch(r"([0-9]{1,9}(\.[0-9]+)?) s", given) if isinstance(given, str) else None
+    return float(found[1]) if found else given
+
+
 def _flag(given: Any) -> bool:
     if str(given).lower() not in ("yes", "no", "true", "false"):
         raise ValueError("write yes, no, or a list of states such as [off]")
@@ -53,7 +59,7 @@ Bytes = Annotated[str, AfterValidator(_sendable)]
 Request = Annotated[str, AfterValidator(_one_request)]
 Pattern = Annotated[str, AfterValidator(_pattern)]
 Patterns = Annotated[tuple[Pattern, ...], _one_or_more]
-Duration = Annotated[Seconds, Field(ge=0, le=3600)]
+Duration = Annotated[Seconds, BeforeValidator(_plain_seconds), Field(ge=0, le=3600)]
 
 
 class Exchange(Spec):
@@ -220,6 +226,8 @@ class Description(Spec):
             raise ValueError("each query under identify and synchronise needs a reply")
         always = {name for name, setting in self.settings.items() if not setting.optional}
         self._check_blanks([value for key, value in self if key not in ("channels", "settings")], always)
+        framing = [self.request_start, self.request_end, self.reply_start, self.reply_end, self.clear]
+        self._check_blanks(framing, always, wildcards=False)
         for setting in self.settings.values():
             self._check_blanks(list(setting.choices.values()), set(), wildcards=False)
         for name, channel in self.channels.items():

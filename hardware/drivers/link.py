@@ -83,9 +83,9 @@ class Link:
 
     def close(self) -> None:
         with self.lock:
-            session, self._session = self._session, None
-            if session:
-                session.end(self.timeout + _GRACE)
+            if self._session:
+                self._session.end(self.timeout + _GRACE)
+            self._session = None
 
     def _open(self) -> None:
         self.close()
@@ -138,6 +138,7 @@ class _Session:
         raise TimeoutError(f"the VISA library did not return in {seconds:g} s")
 
     def end(self, seconds: float) -> None:
+        self.is_open = False
         self._jobs.put(None)
         self._thread.join(seconds)
         if self._thread.is_alive():  # A write that is stuck must not reach the instrument later.

@@ -114,14 +114,12 @@ class _Bank(Connection):
         self._is_rtu = settings.framing == "rtu" if settings.framing else is_serial(link.address)
         self._framer = (FramerRTU if self._is_rtu else FramerSocket)(DecodePDU(is_server=False))
         self._transactions = itertools.cycle(range(1, 0x10000))
-        if not self._is_rtu:  # Every reply names its transaction, so a late one cannot pass for another.
-            self._dialogue = Dialogue(link, None)
-        elif settings.echo:
-            self._dialogue = Dialogue(
-                link, self._query(self._requests.diag_query_data(b"KN"), may_refuse=True)
-            )
-        else:
+        # In TCP framing its transaction number sets the marker's reply apart. In RTU only its function can.
+        marker = self._requests.diag_query_data(b"KN") if self._is_rtu else self._requests.read_coils(0)
+        if self._is_rtu and not settings.echo:
             self._dialogue = Dialogue(link, None, quiet=2 * link.timeout)
+        else:
+            self._dialogue = Dialogue(link, self._query(marker, may_refuse=True))
 
     def identify(self) -> str:
         self._dialogue.attempt(

@@ -2,6 +2,7 @@
 
 import importlib
 import re
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -104,6 +105,7 @@ def built_in_drivers() -> list[str]:
     return sorted([*_IN_PYTHON, *built_in_files()])
 
 
+@cache
 def _find(name: str) -> Description | type[Driver]:
     if name in _IN_PYTHON:
         module, member = _IN_PYTHON[name]

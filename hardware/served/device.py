@@ -49,7 +49,7 @@ class Wiring:
 def cause(error: NoReading) -> str:
     """Sort the plant's reason for giving no reading into under, over, off, absent or fault."""
     words = {"under": "under|below", "over": "over|above", "off": "off", "absent": "no sensor"}
-    return next((kind for kind, form in words.items() if re.search(rf"\b({form})", str(error))), "fault")
+    return next((kind for kind, form in words.items() if re.search(rf"\b({form})\b", str(error))), "fault")
 
 
 def short_exponent(value: float, decimals: int) -> str:

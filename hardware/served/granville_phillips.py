@@ -34,6 +34,10 @@ class IonGaugeController(Device):
                 return f"{self.wiring.read(f'convectron {number}') / PASCALS[unit]:.2E}"
             if self._position(f"filament {number}") == "off":
                 return "9.90E+09"
+            if self.wiring.channels.keys() & {f"filament {number}", f"ion {number}"} == {
+                f"filament {number}"
+            }:
+                return "1.00E-09"  # Only a reading shows that a filament is lit.
             return f"{self.pressure(f'ion {number}'):.2E}"
         except NoReading:
             return "9.99E+09"

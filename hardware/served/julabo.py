@@ -42,7 +42,9 @@ class Circulator(Device):
             self._refusal = "-10 VALUE TOO SMALL" if celsius < 0 else "-11 VALUE TOO LARGE"
             return
         try:
-            self.wiring.set("set point", celsius + ICE_POINT)
+            self.wiring.set(
+                "set point" if "set point" in self.wiring.channels else "bath", celsius + ICE_POINT
+            )
             self._set_point = celsius + ICE_POINT
         except InstrumentError:
             self._refusal = "-13 VALUE EXCEEDS TEMPERATURE LIMITS"

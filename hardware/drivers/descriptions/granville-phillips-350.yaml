@@ -41,12 +41,12 @@ channels:
     move:
       "on": {send: "IG{n} ON", reply: [OK, INVALID]}
       "off": {send: "IG{n} OFF", reply: [OK, INVALID]}
-    within: 10
+    within: 10 s
     repeatable: ["off"]
   degas:
     state: {send: DGS, replies: {0: "off", 1: "on"}}
     move:
       "on": {send: DG ON, reply: [OK, INVALID]}
       "off": {send: DG OFF, reply: [OK, INVALID]}
-    within: 5
+    within: 5 s
     repeatable: ["off"]

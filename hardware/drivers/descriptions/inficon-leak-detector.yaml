@@ -1,11 +1,11 @@
 # Inficon LDS3000, UL1000, UL5000 and Modul1000 helium leak detectors, set to their ASCII protocol.
 format: 1
 serial: {baud: 19200}
-timeout: 1.5
+timeout: 1.5 s
 request_end: <CR>
 reply_end: <CR>
 clear: <ESC>
-pause_after_reply: 0.1
+pause_after_reply: 0.1 s
 settings:
   standby_word: {about: "what *STAT? answers in standby; the default is the LDS3000's", word: yes, default: STBY}
   starting_word: {about: "what it answers on the way to measuring; likewise", word: yes, default: ACCL}
@@ -43,7 +43,7 @@ channels:
     move:
       "on": {send: "*START", reply: OK}
       "off": {send: "*STOP", reply: OK}
-    within: 60
+    within: 60 s
     repeatable: ["off"]
   # A second *ZERO would subtract whatever signal has arrived since the first.
   zero:
@@ -51,5 +51,5 @@ channels:
     move:
       "on": {send: "*ZERO", reply: OK}
       "off": {send: "*ZERO:OFF", reply: OK}
-    within: 5
+    within: 5 s
     repeatable: ["off"]

@@ -1,6 +1,6 @@
 # Keithley 6485 picoammeter, with its default reading elements: current, time and status.
 format: 1
-timeout: 5
+timeout: 5 s
 request_end: <CR>
 reply_end: "{reply_end}"
 clear: <ETX>

@@ -1,7 +1,7 @@
 # Keysight (Agilent, HP) 34970A and 34972A. *RST is never sent, since the relays may be holding valves.
 format: 1
 serial: {flow_control: xon_xoff}
-timeout: 5
+timeout: 5 s
 request_end: <LF>
 reply_end: [<LF>, <CR><LF>]
 ignore: <XON><XOFF>

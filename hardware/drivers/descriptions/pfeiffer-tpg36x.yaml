@@ -14,5 +14,5 @@ channels:
     move:
       "on": {send: "SEN,{each 2 else 0}", reply: "{any}"}
       "off": {send: "SEN,{each 1 else 0}", reply: "{any}"}
-    within: 5
+    within: 5 s
     repeatable: ["off"]
