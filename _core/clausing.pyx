@@ -5,13 +5,11 @@ NIST SP 250-34, "High Vacuum Standard and Its Use", Appendix C.
 """
 
 from dataclasses import dataclass
-from math import hypot, inf, pi
+from math import hypot, inf, pi, sqrt
 
 from . import clausing_cone
-
-
-class GeometryError(ValueError):
-    """The duct cannot exist, or is past the solver's limits. The text names the dimension and the cure."""
+from .clausing_outline import GeometryError, read_corners, trace
+from .clausing_panels import solve_lapped, solve_outline
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,61 @@ def cone(inlet_diameter, outlet_diameter, length):
         if error < 5e-11:
             return _referred(value, error, inlet_diameter, narrow)
         last = value
-    raise GeometryError("The solver cannot reach 1e-10 for this cone. Give it as a profile instead.")
+    raise GeometryError(
+        f"The length is {length / narrow:.6g} times the narrow end's diameter, and the solver cannot reach "
+        "1e-10 for such a cone. Check the units of the length and the diameters."
+    )
+
+
+def lapped(throat_diameter, ball_diameter, depth):
+    """Two spherical seats that meet in a sharp throat, each reaching ``depth`` from its plane; to 1e-9."""
+    _check_diameter("throat diameter", throat_diameter)
+    _check_diameter("ball diameter", ball_diameter)
+    _check_length("depth", depth)
+    throat, b = throat_diameter / ball_diameter, 2 * depth / ball_diameter
+    if throat >= 1:
+        raise GeometryError(
+            f"The ball diameter ({ball_diameter:g} m) must be greater than the throat diameter "
+            f"({throat_diameter:g} m), or the ball falls through. Check that neither is a radius."
+        )
+    if throat < 1e-6:
+        raise GeometryError(
+            "The throat diameter is less than a millionth of the ball diameter, which is the solver's limit. "
+            "Check their units."
+        )
+    a = sqrt((1 - throat) * (1 + throat))
+    mouth_squared = throat * throat + b * (2 * a - b)
+    if b >= 1 + a or mouth_squared <= 0:
+        raise GeometryError(
+            f"The depth ({depth:g} m) reaches past the ball, whose far side is "
+            f"{(1 + a) * ball_diameter / 2:g} m from the throat. Give the depth of one seat, measured from "
+            "the plane of the throat."
+        )
+    value, error = solve_lapped(throat, b) if b > 1e-13 * throat else (1.0, b / throat)
+    mouth = ball_diameter * sqrt(mouth_squared) if b else throat_diameter
+    narrowest = min(mouth, throat_diameter)
+    ratio = (throat_diameter / narrowest) ** 2
+    if not error * ratio < 1e-9:
+        raise GeometryError(
+            f"The depth ({depth:g} m) all but closes the seats, and the solver cannot reach 1e-9. Give the "
+            "depth of one seat, measured from the plane of the throat."
+        )
+    return _referred(value * ratio, error * ratio, mouth, narrowest)
+
+
+def profile(z, r):
+    """A wall of straight segments, given by its corners from the inlet's rim to the outlet's; to 1e-5."""
+    corners = read_corners(z, r)
+    inlet, throat = 2 * float(corners[0, 1]), 2 * float(corners[:, 1].min())
+    if (corners[:, 0] == corners[0, 0]).all():
+        return _referred(1.0, 0.0, inlet, throat)
+    value, error = solve_outline(trace(corners))
+    if not error <= min(1e-5, 1e-3 * value):
+        raise GeometryError(
+            "The wall has too many narrow gaps or shadows for the solver to reach 1e-5. Leave out the finest "
+            "grooves and gaps, or use fewer corners."
+        )
+    return _referred(value, error, inlet, throat)
 
 
 def _referred(value, error, inlet_diameter, throat_diameter):
