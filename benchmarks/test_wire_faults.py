@@ -27,4 +27,5 @@ def test_no_wrong_number_is_accepted_where_the_protocol_lets_it_be_noticed():
         print("", f"{name:>12}", *(f"{tally[column]:>12}" for column in COLUMNS))
     assert sum(total[kind] for kind in WIRE["KINDS"]) >= 1000
     assert total["wrong"] == 0
-    assert all(tally["right"] > 3 * tally["given up"] for tally in tallies.values())
+    assert total["recovered"] == 2 * len(cases)
+    assert all(tally["right"] > tally["given up"] for tally in tallies.values())

@@ -48,7 +48,9 @@ def _plain_seconds(given: Any) -> Any:
     return float(found[1]) if found else given
 
 
-def _flag(given: Any) -> bool:
+def _flag_or_states(given: Any) -> Any:
+    if isinstance(given, list | tuple):
+        return given
     if str(given).lower() not in ("yes", "no", "true", "false"):
         raise ValueError("write yes, no, or a list of states such as [off]")
     return str(given).lower() in ("yes", "true")
@@ -131,10 +133,7 @@ class Channel(Spec):
     move: dict[str, Exchanges] = Field(default_factory=dict)
     set: SetPoint | None = None
     within: Duration = 0.0
-    repeatable: Annotated[
-        tuple[str, ...] | bool,
-        BeforeValidator(lambda given: given if isinstance(given, list) else _flag(given)),
-    ] = False
+    repeatable: Annotated[tuple[str, ...] | bool, BeforeValidator(_flag_or_states)] = False
     """Whether its commands may be sent again when a reply is lost, or else the states for which they may."""
 
     def may_repeat(self, wanted: str) -> bool:
@@ -144,6 +143,8 @@ class Channel(Spec):
     def _can_be_read_back(self) -> Self:
         if not (self.read or self.move or self.set):
             raise ValueError("a channel needs read, move or set")
+        if isinstance(self.repeatable, tuple) and not set(self.repeatable) <= self.move.keys():
+            raise ValueError("under repeatable, list only states that are under move")
         for state in self.move:
             if self.state is None or state not in self.state.replies.values():
                 raise ValueError(f"every move is read back: under state, give the reply that means {state}")

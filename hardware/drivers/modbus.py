@@ -1,6 +1,7 @@
 """Valve banks and I/O modules on Modbus. pymodbus builds and reads the frames, and our link carries them."""
 
 import itertools
+import logging
 import re
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -25,6 +26,9 @@ _REFUSALS = {
     2: "it has no such address",
     3: "the value is not allowed",
 }
+
+# pymodbus would print its own complaint about a garbled frame, which is reported here as a fault.
+logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
 
 class _Point(NamedTuple):

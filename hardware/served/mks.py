@@ -125,14 +125,15 @@ class Srg3(Device):
         """Take a new result from the plant, if it has one. Gives whether the rotor is spinning."""
         if self.wiring.position("rotor", "on") == "off":
             return False
-        self._is_failing = False
         results = list(self._results)
         for index, channel in enumerate(_RESULTS.values()):
             if channel in self.wiring.channels:
                 try:
                     results[index] = self.wiring.read(channel)
-                    self._is_new = True
-                except NoReading as error:
-                    self._is_failing = not isinstance(error, NotYet)
+                    self._is_new, self._is_failing = True, False
+                except NotYet:
+                    continue
+                except NoReading:
+                    self._is_failing = True
         self._results = tuple(results)
         return True

@@ -64,6 +64,7 @@ READ = {"read": {"send": "T?", "unit": "K"}}
         (protocol(READ | {"numbers": "1-2"}), "both {n}"),
         (protocol(READ, identify={"send": "ID?", "reply": "{any}"}), "could be taken for a reading"),
         (protocol(READ, reply_start="{value}"), "means nothing here"),
+        (protocol(READ | {"repeatable": ["of"]}), "only states"),
         (protocol(READ, format="2"), "format"),
         ({"protocol": {"based_on": "mks-937"}}, "did you mean mks-937b"),
     ],

@@ -3,7 +3,7 @@
 import random
 import re
 from collections import Counter
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import NamedTuple
 
 from knudsen.hardware.drivers import InstrumentSpec, connect
@@ -174,7 +174,15 @@ def campaign(case, count, *, pty, seed):
                     tally[_verdict(case, reading, truths, faults.log[earlier:])] += 1
             except InstrumentError:
                 tally["given up"] += 1
+        served.faults = Faults()
+        tally["recovered"] += any(_answers(meter, case.sensors[0]) for _ in range(5))
     return tally + Counter(fault.kind for fault in faults.log)
+
+
+def _answers(meter, channel):
+    with suppress(InstrumentError):
+        return bool(meter.read(channel))
+    return False
 
 
 def _verdict(case, reading, truths, faults):

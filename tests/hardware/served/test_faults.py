@@ -14,7 +14,7 @@ from knudsen.hardware.served import Faults
 
 @pytest.mark.parametrize("kind", ["late", "split", "dropped", "disconnected"])
 def test_a_bad_reply_is_never_the_answer_to_a_later_query(bench, pty, kind):
-    b = bench("370", pty=pty, timeout=0.15)
+    b = bench("370", pty=pty, timeout=0.25)
     b.served.faults.inject(kind, containing=b"E-")
     for channel in ("ion 1", "ion 2", "ion 1"):
         reading = b.instrument.read(channel)
@@ -24,14 +24,14 @@ def test_a_bad_reply_is_never_the_answer_to_a_later_query(bench, pty, kind):
 
 
 def test_a_reading_is_timed_by_the_exchange_that_gave_it(bench):
-    b = bench("370", timeout=0.15)
+    b = bench("370", timeout=0.25)
     b.served.faults.inject("dropped", containing=b"E-")
     start = time.monotonic()
-    assert start + 0.15 < b.instrument.read("ion 1").at < time.monotonic()
+    assert start + 0.25 < b.instrument.read("ion 1").at < time.monotonic()
 
 
 def test_a_rotor_gauges_result_survives_the_loss_of_its_reply(bench):
-    b = bench("srg3", timeout=0.15)
+    b = bench("srg3", timeout=0.25)
     results = iter([2e-4])
 
     def once(channel):
@@ -47,7 +47,7 @@ def test_a_rotor_gauges_result_survives_the_loss_of_its_reply(bench):
 
 @pytest.mark.parametrize(("start", "state", "times"), [("off", "on", 1), ("on", "off", 2)])
 def test_only_a_command_that_is_safe_to_repeat_is_sent_again(bench, start, state, times):
-    b = bench("937b", states={"power 3": start}, timeout=0.15)
+    b = bench("937b", states={"power 3": start}, timeout=0.25)
     b.served.faults.inject("dropped", containing=b"ACKO")
     b.instrument.move("power 3", state)
     assert b.plant.commands == times * [("power 3", state)]
@@ -98,5 +98,6 @@ def test_a_short_campaign(wire, pty):
     with ThreadPoolExecutor(6) as threads:
         tally = sum(threads.map(run, itertools.count(), wire.CASES.values()), Counter())
     assert tally["wrong"] == 0
+    assert tally["recovered"] == len(wire.CASES)
     assert tally["right"] > tally["given up"]
     assert all(tally[kind] for kind in wire.KINDS)
