@@ -41,12 +41,17 @@ DD_INLINE void line_add_term(line_lanes *lanes, int which, int lane, dd term) {
     lanes->lo[which][lane] += sum.lo + term.lo;
 }
 
-/* One step of a xorshift register: it loses nothing, so a change to any one value changes the result. */
-DD_INLINE uint64_t line_stir(uint64_t checksum, double value) {
+/* The bits of a value, rotated by 1 to 63 places so that changes in different columns do not cancel. */
+DD_INLINE uint64_t line_bits(double value, int places) {
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);
+    return bits << places | bits >> (64 - places);
+}
+
+/* One step of a xorshift register: it loses nothing, so a change to any one value changes the result. */
+DD_INLINE uint64_t line_stir(uint64_t checksum) {
     checksum ^= checksum >> 9;
-    return (checksum ^ (checksum << 7)) + bits;
+    return checksum ^ (checksum << 7);
 }
 
 /* 1 / u^2 */
@@ -63,7 +68,8 @@ DD_INLINE void line_add_row(line_lanes *lanes, int lane, line_rows rows, ptrdiff
     rise.lo += rows.rough_slope * dx.lo;
     dy = dd_sub(dy, rise);
     dd wx = dx, wy = dy;
-    uint64_t checksum = line_stir(line_stir(lanes->checksum[lane], rows.x[row]), rows.y[row]);
+    uint64_t checksum = line_stir(lanes->checksum[lane]);
+    checksum += line_bits(rows.x[row], 1) + line_bits(rows.y[row], 22);
     if (weighted) {
         double u = rows.u[row];
         dd w = line_weight(u, fused);
@@ -72,7 +78,7 @@ DD_INLINE void line_add_row(line_lanes *lanes, int lane, line_rows rows, ptrdiff
         line_add_term(lanes, SUM_W, lane, w);
         lanes->least_u[lane] = u < lanes->least_u[lane] ? u : lanes->least_u[lane];
         lanes->most_u[lane] = u > lanes->most_u[lane] ? u : lanes->most_u[lane];
-        checksum = line_stir(checksum, u);
+        checksum += line_bits(u, 43);
     }
     line_add_term(lanes, SUM_X, lane, wx);
     line_add_term(lanes, SUM_Y, lane, wy);
@@ -80,6 +86,16 @@ DD_INLINE void line_add_row(line_lanes *lanes, int lane, line_rows rows, ptrdiff
     line_add_term(lanes, SUM_XY, lane, dd_loose_product(wx, dy, fused));
     line_add_term(lanes, SUM_YY, lane, dd_loose_product(wy, dy, fused));
     lanes->checksum[lane] = checksum;
+}
+
+/* A row takes so many instructions that the processor does not reach the next loads in time by itself. */
+DD_INLINE void line_fetch_ahead(line_rows rows, ptrdiff_t row, int weighted) {
+#ifdef __GNUC__
+    ptrdiff_t ahead = row + 256 < rows.n ? row + 256 : row;
+    __builtin_prefetch(rows.x + ahead);
+    __builtin_prefetch(rows.y + ahead);
+    if (weighted) __builtin_prefetch(rows.u + ahead);
+#endif
 }
 
 /* Move what has gathered in the low parts to the high parts, before its own rounding can matter. */
@@ -110,9 +126,11 @@ DD_INLINE line_sums line_sum_rows(line_rows rows, int weighted, int fused) {
     for (int lane = 0; lane < LINE_LANES; lane++) lanes.least_u[lane] = lanes.most_u[lane] = sums.least_u;
 
     while (row + LINE_LANES <= rows.n) {
-        for (int step = 0; step < LINE_STEPS && row + LINE_LANES <= rows.n; step++, row += LINE_LANES)
+        for (int step = 0; step < LINE_STEPS && row + LINE_LANES <= rows.n; step++, row += LINE_LANES) {
+            line_fetch_ahead(rows, row, weighted);
             for (int lane = 0; lane < LINE_LANES; lane++)
                 line_add_row(&lanes, lane, rows, row + lane, weighted, fused);
+        }
         line_carry(&lanes);
     }
     for (int lane = 0; row + lane < rows.n; lane++)

@@ -30,7 +30,7 @@ cdef class LinearFit(Fit):
     cdef dd* basis  # p rows of n, orthonormal once solved
     cdef dd* remainder  # the weighted y, less its projection on the basis
     cdef dd* weights  # sigma / u_y, or 1
-    cdef dd* work  # 2p
+    cdef dd* work  # p
 
     def __dealloc__(self):
         PyMem_Free(self.basis)
@@ -40,7 +40,7 @@ cdef class LinearFit(Fit):
         cdef double y_norm, scatter
         self.prepare(n, len(x), p, constant)
         self.x = x.copy()
-        self.basis = <dd*>allocate((p + 2) * n + 2 * p, sizeof(dd))
+        self.basis = <dd*>allocate((p + 2) * n + p, sizeof(dd))
         self.remainder = self.basis + p * n
         self.weights = self.remainder + n
         self.work = self.weights + n
