@@ -18,6 +18,7 @@ __all__ = ["MOST_TRIALS", "CorrelationError", "Summary", "Validation", "propagat
 
 MOST_TRIALS = 100_000_000
 _MOST_ADAPTIVE_TRIALS = 10_000_000
+_MOST_VALUES = 1_000_000_000  # trials × outputs, at 8 bytes each
 _FEWEST_OUTSIDE = 50  # trials that must fall outside an interval to place its ends
 _FEWEST_BATCHES = 10  # JCGM 101 allows two, but two often agree by chance
 _PILOT = 8192  # trials that are sorted to find roughly where the tails begin
@@ -69,6 +70,11 @@ def propagate(
     _check_request(trials, threads, probability, digits)
     if not len(outputs):
         return []
+    if (trials or _FEWEST_BATCHES * _batch(probability)) * len(outputs) > _MOST_VALUES:
+        raise ValueError(
+            f"{len(outputs)} results leave memory for {_MOST_VALUES // len(outputs)} trials at most; "
+            "ask for fewer of either"
+        )
     program, least_dof = reduce_model(tape, outputs)
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
         run = partial(_run, program, seed % 2**64, pool)
@@ -103,6 +109,11 @@ def _fewest_trials(probability: float) -> int:
     return round(_FEWEST_OUTSIDE / (1 - probability))
 
 
+def _batch(probability: float) -> int:
+    """The trials in one batch of an adaptive run (JCGM 101, 7.9.4), rounded up to whole streams."""
+    return STREAM * math.ceil(max(1e4, 100 / (1 - probability)) / STREAM)
+
+
 def _check_request(trials: int | None, threads: int | None, probability: float, digits: int) -> None:
     if not 0.5 <= probability <= 0.9999:
         raise ValueError(f"the coverage probability must be from 0.5 to 0.9999, not {probability}")
@@ -132,8 +143,8 @@ def _run(program: Program, seed: int, pool: ThreadPoolExecutor, values: list[Flo
 def _adapt(
     run: Callable[[list[Floats], int], None], least_dof: list[float], probability: float, digits: int
 ) -> list[Summary]:
-    batch = STREAM * math.ceil(max(1e4, 100 / (1 - probability)) / STREAM)
-    most = batch * math.ceil(_MOST_ADAPTIVE_TRIALS / batch)
+    batch = _batch(probability)
+    most = batch * min(math.ceil(_MOST_ADAPTIVE_TRIALS / batch), _MOST_VALUES // len(least_dof) // batch)
     values = [np.empty(0) for _ in least_dof]
     batches: list[list[Summary]] = []
     converged, done = False, 0
@@ -209,10 +220,9 @@ def _tails(values: Floats, count: int, size: int, pilot: Floats) -> tuple[Floats
     expected = len(pilot) * size / count
     rank = math.ceil(expected + 5 * math.sqrt(expected) + 5)
     if 4 * rank < len(pilot):
-        low, high = beyond(values, pilot[rank], pilot[-1 - rank], 3 * count * rank // (2 * len(pilot)))
-        if min(len(low), len(high)) >= size:
-            low.sort()
-            high.sort()
-            return low[:size], high[-size:]
+        tails = beyond(values, pilot[rank], pilot[-1 - rank], 5 * count * rank // (2 * len(pilot)))
+        tails.sort()
+        if size <= np.searchsorted(tails, pilot[rank]) <= len(tails) - size:
+            return tails[:size], tails[-size:]
     values.sort()
     return values[:size], values[count - size : count]

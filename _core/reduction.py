@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .collapse import collapse
 from .copula import Marginal, mixing, shape
-from .steps import FEW, Step, assemble, in_order, new_sum
+from .steps import Step, assemble, in_order
 from .tape import Distribution, Floats, Nodes, Op, Tape
 from .trials import Code, Program
 
-_SOURCE, _LINEAR = len(Op) + 1, len(Op) + 2
-_ALWAYS_LINEAR = {Op.ADD, Op.SUBTRACT, Op.NEGATE, _LINEAR}
 _NORMAL = Marginal(Distribution.NORMAL)
 _NORMAL_DOF = 1e9  # from here on, Student's t is drawn as normal
 
@@ -34,11 +33,11 @@ class Reduced(NamedTuple):
 
 def reduce_model(tape: Tape, outputs: Nodes) -> Reduced:
     nodes, terms, origins, roots, pairs = tape._export(outputs)
-    steps, uses = _collapse(nodes, terms, roots)
-    marginals = _marginals(nodes, list(uses))
+    steps, uses = collapse(nodes, terms, roots)
+    sources = origins[list(uses)].tolist()
     inputs = _Inputs(
-        {int(origins[i]): marginal for i, marginal in marginals.items()},
-        {int(origins[i]): use for i, use in uses.items()},
+        dict(zip(sources, _marginals(nodes[list(uses)]), strict=True)),
+        dict(zip(sources, uses.values(), strict=True)),
     )
     inputs.draw([(int(origins[a]), int(origins[b]), r) for a, b, r in pairs if a in uses and b in uses])
     least: dict[Step, float] = {}
@@ -48,70 +47,16 @@ def reduce_model(tape: Tape, outputs: Nodes) -> Reduced:
     return Reduced(program, [least[step] for step in steps])
 
 
-def _collapse(nodes: np.ndarray, terms: np.ndarray, roots: list[int]) -> tuple[list[Step], dict[int, _Uses]]:
-    """The outputs' steps, still without their inputs, and the sums that each input enters for a unit draw."""
-    kinds, values, us = (nodes[name].tolist() for name in ("kind", "value", "u"))
-    edges = [*nodes["first"].tolist(), len(terms)]
-    operands, weights = terms["node"].tolist(), terms["weight"].tolist()
-
-    varies: list[bool] = []
-    linear: list[bool] = []  # in its operands
-    flat: list[bool] = []  # linear all the way down to the sources
-    for i, kind in enumerate(kinds):
-        own = operands[edges[i] : edges[i + 1]]
-        moving = [j for j in own if varies[j]]
-        scaled = len(moving) == 1 and (kind == Op.MULTIPLY or (kind == Op.DIVIDE and not varies[own[1]]))
-        varies.append(bool(moving) or us[i] > 0)
-        linear.append(not moving or scaled or kind in _ALWAYS_LINEAR)
-        flat.append(linear[i] and all(flat[j] for j in moving))
-
-    steps: dict[int, Step] = {}
-    uses: dict[int, _Uses] = defaultdict(dict)
-    inputs: dict[int, _Uses] = {}
-
-    def step_of(i: int) -> Step:
-        if i not in steps:
-            steps[i] = new_sum(values[i]) if linear[i] else Step(kinds[i], centre=values[i])
-        return steps[i]
-
-    outputs = [step_of(root) for root in roots]
-    for i in reversed(range(len(kinds))):
-        use = uses.pop(i, {})
-        if not varies[i] or not (use or i in steps):
-            continue
-        if kinds[i] == _SOURCE:
-            use |= {steps[i]: 1.0} if i in steps else {}
-            if drawn := {total: weight * us[i] for total, weight in use.items() if weight}:
-                inputs[i] = drawn
-            continue
-        if i in steps or not linear[i] or len(use) > (FEW if flat[i] else 1):
-            for total, weight in use.items():
-                total.add(step_of(i), weight)
-            use = {step_of(i): 1.0}
-        if linear[i]:
-            for k in range(edges[i], edges[i + 1]):
-                inner = uses[operands[k]]
-                for total, weight in use.items():
-                    inner[total] = inner.get(total, 0.0) + weight * weights[k]
-        else:
-            own = operands[edges[i] : edges[i + 1]]
-            if kinds[i] == Op.POWER and not varies[own[1]] and values[own[1]] == 2:
-                steps[i].code, own = Op.MULTIPLY, [own[0], own[0]]
-            steps[i].operands = [step_of(j) for j in own]
-    return outputs, dict(reversed(inputs.items()))
-
-
-def _marginals(nodes: np.ndarray, sources: list[int]) -> dict[int, Marginal]:
-    stated = nodes[["distribution", "dof", "ensemble"]][sources].tolist()
-    members = Counter(stated)
+def _marginals(sources: np.ndarray) -> list[Marginal]:
+    stated = sources[["distribution", "dof", "ensemble"]].tolist()
     marginal = {}
-    for key, count in members.items():
+    for key, count in Counter(stated).items():
         distribution, dof, ensemble = key
         if distribution != Distribution.NORMAL or dof >= _NORMAL_DOF:
             marginal[key] = Marginal(distribution)
         else:
             marginal[key] = Marginal(distribution, dof, max(ensemble, -1) if count > 1 else -1)
-    return {source: marginal[key] for source, key in zip(sources, stated, strict=True)}
+    return [marginal[key] for key in stated]
 
 
 class _Inputs:

@@ -31,7 +31,7 @@ INLINE double reshaped(const double *shape, double z) {
 /* A failed trial is a NaN, and stays one. x - x is 0 for a finite x and NaN for any other, so adding it keeps
  * 1/inf, min(NaN, 1) and NaN^0 from passing as numbers. */
 #define EACH(value)                   \
-    for (int i = 0; i < n; i++) {     \
+    for (size_t i = 0; i < n; i++) {     \
         double y = (value);           \
         out[i] = y + (a[i] - a[i]);   \
     }                                 \
@@ -39,10 +39,10 @@ INLINE double reshaped(const double *shape, double z) {
 #define EACH_PAIR(value) EACH((value) + (b[i] - b[i]))
 
 INLINE void execute(const Instruction *step, double *__restrict out, const double *__restrict a,
-                    const double *__restrict b, int n, const double *shapes, Generator *g) {
+                    const double *__restrict b, size_t n, const double *shapes, Generator *g) {
     double x = step->x, centre = step->centre;
     switch (step->code) {
-    case DO_MULTIPLY: for (int i = 0; i < n; i++) out[i] = a[i] * b[i]; break;
+    case DO_MULTIPLY: for (size_t i = 0; i < n; i++) out[i] = a[i] * b[i]; break;
     case DO_DIVIDE: EACH_PAIR(a[i] / b[i]);
     case DO_POWER: EACH_PAIR(pow(a[i], b[i]));
     case DO_MINIMUM: EACH_PAIR(a[i] < b[i] ? a[i] : b[i]);
@@ -59,8 +59,8 @@ INLINE void execute(const Instruction *step, double *__restrict out, const doubl
     case DO_ACOS: EACH(acos(a[i]));
     case DO_ATAN: EACH(atan(a[i]));
     case DO_RESHAPE: EACH(reshaped(shapes + (size_t)x * SHAPE_POINTS, a[i]));
-    case DO_FILL: for (int i = 0; i < n; i++) out[i] = x; break;
-    case DO_ACCUMULATE: for (int i = 0; i < n; i++) out[i] += x * (a[i] - centre); break;
+    case DO_FILL: for (size_t i = 0; i < n; i++) out[i] = x; break;
+    case DO_ACCUMULATE: for (size_t i = 0; i < n; i++) out[i] += x * (a[i] - centre); break;
     case DO_T_FACTOR: draw_t_factor(g, out, n, x); break;
     case DO_NORMAL: draw_normal(g, out, n); break;
     case DO_RECTANGULAR: draw_rectangular(g, out, n); break;
@@ -69,14 +69,14 @@ INLINE void execute(const Instruction *step, double *__restrict out, const doubl
     }
 }
 
-typedef void (*BlockRunner)(const Instruction *, size_t, double *, int, const double *, Generator *);
+typedef void (*BlockRunner)(const Instruction *, size_t, double *, size_t, const double *, Generator *);
 
 #define BLOCK_RUNNER(name)                                                                          \
-    static void name(const Instruction *program, size_t length, double *registers, int n,           \
+    static void name(const Instruction *program, size_t length, double *registers, size_t n,           \
                      const double *shapes, Generator *g) {                                          \
         for (const Instruction *step = program; step < program + length; step++)                    \
-            execute(step, registers + (size_t)step->out * n, registers + (size_t)step->a * n,       \
-                    registers + (size_t)step->b * n, n, shapes, g);                                 \
+            execute(step, registers + step->out * n, registers + step->a * n,       \
+                    registers + step->b * n, n, shapes, g);                                 \
     }
 
 BLOCK_RUNNER(run_portable)

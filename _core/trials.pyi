@@ -36,5 +36,5 @@ class Program:
 def moments(values: Floats, centre: float, scale: float) -> tuple[int, float, float]:
     """The count, Σd and Σd² of d = (value − centre) / scale, over the values that are not NaN."""
 
-def beyond(values: Floats, low: float, high: float, room: int) -> tuple[Floats, Floats]:
-    """The values under ``low`` and those over ``high``; both empty if either outnumbers ``room``."""
+def beyond(values: Floats, low: float, high: float, room: int) -> Floats:
+    """The values under ``low`` or over ``high``; none if they outnumber ``room``."""

@@ -20,11 +20,20 @@ cdef extern from "trials.h" nogil:
         double x, centre
 
     ctypedef void (*BlockRunner)(
-        const Instruction *, size_t, double *, int, const double *, Generator *
+        const Instruction *, size_t, double *, size_t, const double *, Generator *
     ) noexcept nogil
 
     void start_stream(Generator *generator, uint64_t seed, uint64_t stream)
     BlockRunner block_runner(const char *name)
+
+
+cdef extern from "sifting.h" nogil:
+    ctypedef struct Moments:
+        size_t count
+        double total, squares
+
+    Moments sum_moments(const double *values, size_t n, double centre, double factor)
+    size_t sift(const double *values, size_t n, double low, double high, double *found, size_t room)
 
 
 cdef enum:
@@ -110,36 +119,16 @@ cdef inline void keep(double *target, const double *values, Py_ssize_t count) no
 
 
 def moments(const double[::1] values, double centre, double scale):
-    cdef Py_ssize_t block, i, count = 0
-    cdef double deviation, part, square_part, total = 0, squares = 0, factor = 1 / scale
+    cdef Moments sums
     with nogil:
-        for block in range(len(values) // STREAM_TRIALS + 1):  # partial sums keep the rounding error small
-            part = square_part = 0
-            for i in range(block * STREAM_TRIALS, min((block + 1) * STREAM_TRIALS, len(values))):
-                if values[i] == values[i]:
-                    deviation = (values[i] - centre) * factor
-                    part += deviation
-                    square_part += deviation * deviation
-                    count += 1
-            total += part
-            squares += square_part
-    return count, total, squares
+        sums = sum_moments(&values[0], len(values), centre, 1 / scale)
+    return sums.count, sums.total, sums.squares
 
 
-def beyond(const double[::1] values, double low, double high, Py_ssize_t room):
-    tails = np.empty((2, max(room, 0) + 1))
-    cdef double[:, ::1] found = tails
-    cdef double *under = &found[0, 0]
-    cdef double *over = &found[1, 0]
-    cdef Py_ssize_t i, below = 0, above = 0
-    cdef double value
+def beyond(const double[::1] values, double low, double high, size_t room):
+    tails = np.empty(room + 1)
+    cdef double[::1] found = tails
+    cdef size_t count
     with nogil:
-        for i in range(len(values)):
-            value = values[i]
-            under[below] = over[above] = value  # kept only if counted, which spares an unpredictable branch
-            below += value < low
-            above += value > high
-            if below > room or above > room:
-                below = above = 0
-                break
-    return tails[0, :below], tails[1, :above]
+        count = sift(&values[0], len(values), low, high, &found[0], room)
+    return tails[:count]

@@ -49,7 +49,7 @@ INLINE uint64_t splitmix(uint64_t *state) {
 /* The streams of one seed take their states from successive stretches of one SplitMix64 sequence. */
 INLINE void start_stream(Generator *g, uint64_t seed, uint64_t stream) {
     uint64_t state = splitmix(&seed) + stream * 4 * LANES * SPLITMIX_STEP;
-    for (int k = 0; k < LANES; k++) {
+    for (size_t k = 0; k < LANES; k++) {
         g->a[k] = splitmix(&state);
         g->b[k] = splitmix(&state);
         g->c[k] = splitmix(&state);
@@ -57,9 +57,9 @@ INLINE void start_stream(Generator *g, uint64_t seed, uint64_t stream) {
     }
 }
 
-INLINE void draw_bits(Generator *__restrict g, uint64_t *__restrict out, int n) {
-    for (int i = 0; i < n; i += LANES)
-        for (int k = 0; k < LANES; k++) {
+INLINE void draw_bits(Generator *__restrict g, uint64_t *__restrict out, size_t n) {
+    for (size_t i = 0; i < n; i += LANES)
+        for (size_t k = 0; k < LANES; k++) {
             uint64_t a = g->a[k], b = g->b[k], c = g->c[k] ^ a, d = g->d[k] ^ b;
             out[i + k] = rotated(a + g->d[k], 23) + a;
             g->a[k] = a ^ d;
@@ -100,13 +100,13 @@ INLINE void on_circle(uint64_t bits, double *x, double *y) {
 /* Each of the four distributions has mean 0 and variance 1. */
 
 /* Box and Muller's transform. It reaches 8.57 standard deviations. */
-INLINE void draw_normal(Generator *g, double *__restrict out, int n) {
+INLINE void draw_normal(Generator *g, double *__restrict out, size_t n) {
     uint64_t bits[WIDEST];
     double radius[WIDEST / 2];
-    int half = n / 2;
+    size_t half = n / 2;
     draw_bits(g, bits, n);
-    for (int i = 0; i < half; i++) radius[i] = -2 * logarithm(uniform(bits[i]));
-    for (int i = 0; i < half; i++) {
+    for (size_t i = 0; i < half; i++) radius[i] = -2 * logarithm(uniform(bits[i]));
+    for (size_t i = 0; i < half; i++) {
         double x, y, r = sqrt(radius[i]);
         on_circle(bits[half + i], &x, &y);
         out[i] = r * x;
@@ -114,53 +114,53 @@ INLINE void draw_normal(Generator *g, double *__restrict out, int n) {
     }
 }
 
-INLINE void draw_rectangular(Generator *g, double *__restrict out, int n) {
+INLINE void draw_rectangular(Generator *g, double *__restrict out, size_t n) {
     uint64_t bits[WIDEST];
     draw_bits(g, bits, n);
-    for (int i = 0; i < n; i++) out[i] = (uniform(bits[i]) - 0.5) * sqrt(12.0);
+    for (size_t i = 0; i < n; i++) out[i] = (uniform(bits[i]) - 0.5) * sqrt(12.0);
 }
 
-INLINE void draw_triangular(Generator *g, double *__restrict out, int n) {
+INLINE void draw_triangular(Generator *g, double *__restrict out, size_t n) {
     uint64_t bits[2 * WIDEST];
     draw_bits(g, bits, 2 * n);
-    for (int i = 0; i < n; i++) out[i] = (uniform(bits[i]) - uniform(bits[n + i])) * sqrt(6.0);
+    for (size_t i = 0; i < n; i++) out[i] = (uniform(bits[i]) - uniform(bits[n + i])) * sqrt(6.0);
 }
 
-INLINE void draw_arcsine(Generator *g, double *__restrict out, int n) {
+INLINE void draw_arcsine(Generator *g, double *__restrict out, size_t n) {
     uint64_t bits[WIDEST];
     draw_bits(g, bits, n);
-    for (int i = 0; i < n; i++) {
+    for (size_t i = 0; i < n; i++) {
         double x, y;
         on_circle(bits[i], &x, &y);
         out[i] = x * sqrt(2.0);
     }
 }
 
-/* sqrt(dof / chi-square), which turns a normal variate into Student's t. Half a chi-square is a gamma variate,
- * drawn by Marsaglia and Tsang's rejection method; a shape below 1 is drawn one higher and then reduced. */
-INLINE void draw_t_factor(Generator *g, double *__restrict out, int n, double dof) {
+/* sqrt(dof / chi-square), which turns a normal variate into Student's t. Half a chi-square is a gamma
+ * variate, drawn by Marsaglia and Tsang's method; a shape below 1 is drawn one higher and then reduced. */
+INLINE void draw_t_factor(Generator *g, double *__restrict out, size_t n, double dof) {
     uint64_t bits[WIDEST];
     double z[WIDEST], gamma[WIDEST], margin[WIDEST];
     double shape = dof / 2, d = (shape < 1 ? shape + 1 : shape) - 1. / 3, c = 1 / sqrt(9 * d);
-    for (int have = 0; have < n;) {
-        int tries = (n - have + LANES - 1) / LANES * LANES;
+    for (size_t have = 0; have < n;) {
+        size_t tries = (n - have + LANES - 1) / LANES * LANES;
         draw_normal(g, z, tries);
         draw_bits(g, bits, tries);
-        for (int i = 0; i < tries; i++) {
+        for (size_t i = 0; i < tries; i++) {
             double root = 1 + c * z[i], v = root * root * root;
             gamma[i] = d * v;
             margin[i] = z[i] * z[i] / 2 + d * (1 - v + logarithm(fabs(v))) - logarithm(uniform(bits[i]));
         }
-        for (int i = 0; i < tries && have < n; i++) {
+        for (size_t i = 0; i < tries && have < n; i++) {
             out[have] = gamma[i];
             have += (gamma[i] > 0) & (margin[i] > 0);
         }
     }
     if (shape < 1) {
         draw_bits(g, bits, n);
-        for (int i = 0; i < n; i++) out[i] *= pow(uniform(bits[i]), 1 / shape);
+        for (size_t i = 0; i < n; i++) out[i] *= pow(uniform(bits[i]), 1 / shape);
     }
-    for (int i = 0; i < n; i++) out[i] = sqrt(shape / out[i]);
+    for (size_t i = 0; i < n; i++) out[i] = sqrt(shape / out[i]);
 }
 
 #endif
