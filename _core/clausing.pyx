@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import hypot, inf, pi, sqrt
 
 from . import clausing_cone
-from .clausing_outline import GeometryError, read_corners, trace
+from .clausing_outline import GeometryError, read_corners, throat_radius, trace
 from .clausing_panels import solve_lapped, solve_outline
 
 
@@ -100,7 +100,7 @@ def lapped(throat_diameter, ball_diameter, depth):
 def profile(z, r):
     """A wall of straight segments, given by its corners from the inlet's rim to the outlet's; to 1e-5."""
     corners = read_corners(z, r)
-    inlet, throat = 2 * float(corners[0, 1]), 2 * float(corners[:, 1].min())
+    inlet, throat = 2 * float(corners[0, 1]), 2 * throat_radius(corners)
     if (corners[:, 0] == corners[0, 0]).all():
         return _referred(1.0, 0.0, inlet, throat)
     value, error = solve_outline(trace(corners))

@@ -19,8 +19,13 @@ from libc.math cimport fabs, sqrt
 from libc.stdlib cimport calloc, free
 
 cdef enum:
-    MAX_ORDER = 20
     MAX_PANELS = 64
+    MAX_POINTS = 1280  # in one panel: at most 32 steps to each side, at the highest order
+
+cdef extern from "clausing_cone.h" nogil:
+    enum: MAX_ORDER "CONE_MAX_ORDER"
+    void chebyshev_moments(int count, const double *x, const double *terms, int order, double *moments)
+    void eliminate(int n, int stride, double *matrix, double *x)
 
 cdef struct Cone:
     double slant, sine
@@ -39,8 +44,8 @@ def _rule(order):
 
 
 def solve(double slant, double sine, bint widening, int order):
-    """The transmission referred to the narrow end, with ``order`` points in each panel."""
-    if not (2 <= order <= MAX_ORDER and 0 < slant < 1e11):
+    """The transmission referred to the narrow end, with an even ``order`` of points in each panel."""
+    if not (2 <= order <= MAX_ORDER and order % 2 == 0 and 0 < slant < 1e11):
         raise ValueError("the order or the slant length is out of range")
     cdef const double[:, ::1] rule = _rule(order)
     cdef Cone cone
@@ -53,7 +58,7 @@ def solve(double slant, double sine, bint widening, int order):
     if work == NULL:
         raise MemoryError
     with nogil:
-        transmission = collocate(&cone, widening, n, work)
+        transmission = collocate(&cone, widening or sine == 0, n, work)
     free(work)
     return transmission
 
@@ -88,15 +93,13 @@ cdef inline double escape(double d, double r, double end, double sine) noexcept 
 
 cdef void add_near(const Cone *cone, double s, int panel, double *row) noexcept nogil:
     """Integrate the kernel against a panel's polynomials, in steps that grow away from its kink at s."""
-    cdef int n = cone.order, i, m, side
+    cdef int n = cone.order, count = 0, i, m, side
     cdef double low = cone.edges[panel], high = cone.edges[panel + 1], r = 1 + s * cone.sine
-    cdef double scale = 2 / (high - low), centre = (s - low) * scale - 1
-    cdef double start, stop, end, half, d, total
-    cdef double x[MAX_ORDER]
-    cdef double terms[MAX_ORDER][MAX_ORDER]
+    cdef double scale = 2 / (high - low), centre = (s - low) * scale - 1, sine = cone.sine
+    cdef double start, stop, end, half
+    cdef double x[MAX_POINTS]
+    cdef double terms[MAX_POINTS]
     cdef double moments[MAX_ORDER]
-    for m in range(n):
-        moments[m] = 0
     for side in range(-1, 2, 2):
         start = max(0.0, low - s if side > 0 else s - high)
         end = high - s if side > 0 else s - low
@@ -104,19 +107,13 @@ cdef void add_near(const Cone *cone, double s, int panel, double *row) noexcept 
             stop = min(end, 2.5 * start + 1.5 * r)
             half = (stop - start) / 2
             for i in range(n):
-                d = side * (start + half * (1 + cone.nodes[i]))
-                x[i] = centre + d * scale
-                terms[0][i] = half * cone.weights[i] * kernel(d, 4 * r * (r + d * cone.sine))
-                terms[1][i] = x[i] * terms[0][i]
-            for m in range(2, n):
-                for i in range(n):
-                    terms[m][i] = 2 * x[i] * terms[m - 1][i] - terms[m - 2][i]
-            for m in range(n):
-                total = 0
-                for i in range(n):
-                    total += terms[m][i]
-                moments[m] += total
-            start = stop
+                x[count + i] = side * (start + half * (1 + cone.nodes[i]))
+                terms[count + i] = half * cone.weights[i]
+            start, count = stop, count + n
+    for i in range(count):
+        terms[i] *= kernel(x[i], 4 * r * (r + x[i] * sine))
+        x[i] = centre + x[i] * scale
+    chebyshev_moments(count, x, terms, n, moments)
     for m in range(n):
         for i in range(n):
             row[i] += moments[m] * cone.lagrange[m * n + i]
@@ -132,12 +129,13 @@ cdef double collocate(const Cone *cone, bint widening, int n, double *work) noex
     cdef double wide = 1 + cone.slant * cone.sine, factor = (1 - cone.sine) * (1 + cone.sine) / 4
     cdef double half, r, gap, to_narrow, to_wide, total
     cdef int order = cone.order, i, j, panel
+    cdef int unknowns = n // 2 if cone.sine == 0 else n  # in a tube, p(slant − s) = 1 − p(s)
     for panel in range(cone.panels):
         half = (cone.edges[panel + 1] - cone.edges[panel]) / 2
         for j in range(order):
             s[panel * order + j] = cone.edges[panel] + half * (1 + cone.nodes[j])
             weight[panel * order + j] = half * cone.weights[j]
-    for i in range(n):
+    for i in range(unknowns):
         row, r = matrix + i * n, 1 + s[i] * cone.sine
         for panel in range(cone.panels):
             gap = max(cone.edges[panel] - s[i], s[i] - cone.edges[panel + 1])
@@ -154,28 +152,13 @@ cdef double collocate(const Cone *cone, bint widening, int n, double *work) noex
             row[j] *= -factor
             total -= row[j]
         row[i] = total
-    eliminate(matrix, p, n)
+        for j in range(unknowns, n):
+            row[n - 1 - j] -= row[j]
+            p[i] -= row[j]
+    eliminate(unknowns, n, matrix, p)
+    for i in range(unknowns, n):
+        p[i], inlet[i] = 1 - p[n - 1 - i], escape(s[i], 1, 1, 0)
     total = (2 * wide / (sqrt(cone.slant * cone.slant + 4 * wide) + cone.slant)) ** 2  # straight through
     for i in range(n):
         total += 2 * weight[i] * inlet[i] * p[i]
     return total
-
-
-cdef void eliminate(double *matrix, double *x, int n) noexcept nogil:
-    """Solve in place. The matrix is close to a diagonally dominant one, and needs no pivoting."""
-    cdef int i, j, k
-    cdef double factor
-    cdef double *row
-    cdef double *pivot
-    for k in range(n):
-        pivot = matrix + k * n
-        for i in range(k + 1, n):
-            row = matrix + i * n
-            factor = row[k] / pivot[k]
-            for j in range(k + 1, n):
-                row[j] -= factor * pivot[j]
-            x[i] -= factor * x[k]
-    for k in range(n - 1, -1, -1):
-        for j in range(k + 1, n):
-            x[k] -= matrix[k * n + j] * x[j]
-        x[k] /= matrix[k * n + k]

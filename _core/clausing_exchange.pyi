@@ -10,6 +10,8 @@ class Wall:
         fresh: NDArray[np.uint8],
         rule: NDArray[np.float64],
         tolerance: float,
+        first: int,
+        last: int,
     ) -> None: ...
 
 class Seats(Wall):

@@ -101,12 +101,14 @@ cdef class Wall:
         const unsigned char[::1] fresh,
         const double[:, ::1] rule,
         double tolerance,
+        int first,
+        int last,
     ):
         """Add ∫ k(sᵢ, s′) Lⱼ(s′) ds′ to ``matrix`` wherever the panel of point i or of point j is fresh.
 
-        Lⱼ is the Lagrange polynomial of Gauss point j. ``rule`` holds the points, their weights, and the
-        matrix from values to Legendre coefficients. An interval is halved until the kernel's last two
-        coefficients are below ``tolerance`` times its mean.
+        Only rows ``first`` ≤ i < ``last`` are done. Lⱼ is the Lagrange polynomial of Gauss point j. ``rule``
+        holds the points, their weights, and the matrix from values to Legendre coefficients. An interval is
+        halved until the kernel's last two coefficients are below ``tolerance`` times its mean.
         """
         cdef Rule gauss = Rule(rule.shape[1], tolerance, &rule[0, 0], &rule[1, 0], &rule[2, 0])
         cdef Edge edges[2 * MAX_PIECES]
@@ -115,7 +117,7 @@ cdef class Wall:
         if n > MAX_ORDER:
             raise ValueError("the order is too high")
         with nogil:
-            for i in range(matrix.shape[0]):
+            for i in range(first, min(last, matrix.shape[0])):
                 own = i // n
                 a = self.source(pieces[own], between(spans[own, 0], spans[own, 1], gauss.nodes[i % n]))
                 count = self.shadow_edges(&a, edges)

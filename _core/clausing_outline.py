@@ -94,6 +94,14 @@ def read_corners(z: ArrayLike, r: ArrayLike) -> Floats:
     return np.column_stack([z, r])
 
 
+def throat_radius(corners: Floats) -> float:
+    """The narrowest section between the openings. A pocket that reaches behind one is not on the way."""
+    z, r = corners.T
+    slack = 1e-12 * np.ptp(z)
+    low, high = sorted((z[0], z[-1]))
+    return float(r[(low - slack <= z) & (z <= high + slack)].min())
+
+
 def trace(corners: Floats) -> Outline:
     """The outline of a wall that is not all in one plane."""
     size = float(max(np.ptp(corners[:, 0]), corners[:, 1].max()))

@@ -1,5 +1,7 @@
 """Clausing's equation for walls that shadow each other, collocated on panels that are halved as needed."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from math import asin, cos, inf, nan, sin, sqrt
 
@@ -7,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .clausing_exchange import Seats, Segments, Wall
-from .clausing_outline import Floats, Outline
+from .clausing_outline import Floats, Outline, throat_radius
 
 MAX_POINTS = 6000
 CHEAP_POINTS = 500
@@ -34,7 +36,7 @@ class _Panels:
 
     @property
     def places(self) -> Floats:
-        return (self.spans[:, :1] + np.outer(self.widths / 2, 1 + self.rule[0])).ravel()
+        return np.ravel(self.spans[:, :1] + np.outer(self.widths / 2, 1 + self.rule[0]))
 
     @property
     def weights(self) -> Floats:
@@ -52,9 +54,13 @@ class _Panels:
     def _fill(self, fresh: NDArray[np.bool_], known: Floats) -> None:
         self.exchange: Floats = np.zeros((len(fresh) * self.order,) * 2)
         self.exchange[: len(known), : len(known)] = known
-        self.wall.fill(
-            self.exchange, self.pieces, self.spans, fresh.view(np.uint8), self.rule, self.tolerance
-        )
+        arguments = self.exchange, self.pieces, self.spans, fresh.view(np.uint8), self.rule, self.tolerance
+        count = len(self.exchange)
+        if count < CHEAP_POINTS:
+            self.wall.fill(*arguments, 0, count)
+        else:
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                list(pool.map(lambda row: self.wall.fill(*arguments, row, row + 64), range(0, count, 64)))
 
 
 def _halved(
@@ -66,7 +72,7 @@ def _halved(
     return np.append(pieces[~chosen], np.repeat(pieces[chosen], 2)), np.vstack([spans[~chosen], halves])
 
 
-def solve_lapped(throat: float, depth: float, aim: float = 2e-10) -> tuple[float, float]:
+def solve_lapped(throat: float, depth: float, aim: float = 2e-10, order: int = 10) -> tuple[float, float]:
     """The transmission K referred to the throat, and its error; lengths are in units of the ball's radius.
 
     With a² = 1 − throat², and p the chance of escape on the far side of the throat from a seat,
@@ -79,9 +85,9 @@ def solve_lapped(throat: float, depth: float, aim: float = 2e-10) -> tuple[float
     angle = asin(throat)
     a, cap = cos(angle), sin(angle / 2) ** 2
     arc = 2 * asin(sqrt(cap + depth / 2)) - angle
-    edges = arc * np.append(0, 3.0 ** np.arange(-7, 1))
+    edges = arc * np.append(0, 3.0 ** np.arange(-4, 1))
     spans = np.column_stack([edges[:-1], edges[1:]])
-    panels = _Panels(Seats(angle), np.zeros(len(spans), dtype=np.intc), spans, order=10, tolerance=1e-7)
+    panels = _Panels(Seats(angle), np.zeros(len(spans), dtype=np.intc), spans, order, tolerance=500 * aim)
     while True:
         radii = np.sin(angle + panels.places)
         heights = panels.weights * radii
@@ -104,16 +110,18 @@ def solve_outline(outline: Outline, aim: float = 1e-5, order: int = 8) -> tuple[
     if len(pieces) * order > MAX_POINTS:
         return nan, inf
     panels = _Panels(wall, pieces, spans, order, tolerance=min(3e-3, 300 * aim))
-    throat = outline.corners[1:-1, 1].min()
+    throat = throat_radius(outline.corners[1:-1])
     while True:
         density = _flow_density(outline, panels) / throat**2
         value = float(panels.weights @ density)
+        # The last two of n coefficients overstate the error of a rule that is exact to degree 2n − 1, but
+        # by little where a shadow's edge crosses the panel; so the worst panel counts in full.
         errors = panels.tails(density) * panels.widths / 3
         # Molecules that the quadrature loses or invents: every row of the exchange should add up to 1.
         unaccounted = panels.weights @ np.abs(density * (panels.exchange.sum(axis=1) - 1))
-        error = float(np.linalg.norm(errors) + unaccounted)
+        error = float(np.linalg.norm(errors) + 2 * errors.max() + unaccounted)
         wanted = aim * (value / 10 if len(density) < CHEAP_POINTS else min(1, 10 * value))
-        chosen = _worst(errors, wanted / 2)
+        chosen = _worst(errors, wanted / 3)
         if not error > wanted or len(density) + order * chosen.sum() > MAX_POINTS:
             return value, error
         panels.halve(chosen)
