@@ -1,8 +1,9 @@
 """The loops over every byte of a data file: cells, their numbers and their shapes."""
 
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.math cimport NAN, fma
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memcmp
+from libc.string cimport memchr, memcmp, memcpy
 
 import numpy as np
 
@@ -16,7 +17,8 @@ cdef enum:
     ZERO = 48
     LOWER_E = 101
     TAB = 9
-    MOST_DIGITS = 18
+    LINE_FEED = 10
+    RETURN = 13
     LARGEST_POWER = 200
     LONGEST_SHAPE = 80
 
@@ -44,6 +46,50 @@ cdef void tabulate_powers():
 
 
 tabulate_powers()
+
+
+cdef inline const char* find(const char* at, const char* end, int byte) noexcept nogil:
+    cdef const char* found = <const char*>memchr(at, byte, end - at)
+    return found if found else end
+
+
+def with_line_feeds(bytes text):
+    """The text with a line feed in place of each CR LF and each lone CR."""
+    cdef const char* at = text
+    cdef const char* end = at + len(text)
+    cdef const char* found
+    cdef Py_ssize_t size = len(text)
+    if find(at, end, RETURN) == end:
+        return text
+    while (at := find(at, end, RETURN) + 1) < end:
+        size -= at[0] == LINE_FEED
+    cdef bytes result = PyBytes_FromStringAndSize(NULL, size)
+    cdef char* to = result
+    at = text
+    while at < end:
+        found = find(at, end, RETURN)
+        memcpy(to, at, found - at)
+        to, at = to + (found - at), found + 1
+        if found < end and at[0] != LINE_FEED:
+            to[0] = LINE_FEED
+            to += 1
+    return result
+
+
+def line_starts(bytes text, Py_ssize_t most):
+    """0, and the position after each line feed. None if there are more than ``most`` of them."""
+    cdef const char* begin = text
+    cdef const char* end = begin + len(text)
+    cdef const char* at = begin
+    cdef Py_ssize_t count = 0
+    found = np.zeros(min(most, len(text)) + 1, np.int32)
+    cdef int32_t[::1] starts = found
+    while (at := find(at, end, LINE_FEED) + 1) <= end:
+        count += 1
+        if count > most:
+            return None
+        starts[count] = <int32_t>(at - begin)
+    return found[:count + 1]
 
 
 cdef inline bint is_padding(uint8_t byte, uint8_t separator) noexcept nogil:
@@ -121,43 +167,47 @@ def split(bytes text, const int32_t[::1] starts, uint8_t separator, list columns
     return counted, spans
 
 
-cdef inline double scaled(int64_t digits, int power) noexcept nogil:
+cdef inline double scaled(uint64_t digits, int power) noexcept nogil:
     """digits × 10^power, correctly rounded, or NaN if it lies too near a tie to tell.
 
     The product is formed in pairs of doubles, to a relative error below 2^-102. If both ends of an interval
     of ±1e-29 about it round to the same double, so does the exact product (Ziv's rounding test).
     """
-    cdef double high = <double>digits, low = <double>(digits - <int64_t>high)
+    cdef double high = <double>digits, low = <double><int64_t>(digits - <uint64_t>high)
     cdef double ten = TEN_HIGH[power + LARGEST_POWER], product = high * ten
     cdef double rest = fma(high, ten, -product) + (high * TEN_LOW[power + LARGEST_POWER] + low * ten)
     cdef double lower = product + (rest - product * 1e-29), upper = product + (rest + product * 1e-29)
     return lower if lower == upper else NAN
 
 
+cdef inline const uint8_t* take_digits(const uint8_t* at, const uint8_t* end, uint64_t* total) noexcept nogil:
+    """Append a run of digits to ``total``, and return the place at which it stops or would overflow."""
+    cdef uint64_t digits = total[0]
+    while at < end and is_digit(at[0]) and digits < 1000000000000000000ULL:
+        digits = 10 * digits + (at[0] - ZERO)
+        at += 1
+    total[0] = digits
+    return at
+
+
 cdef inline double number(const uint8_t* at, const uint8_t* end, uint8_t* mark) noexcept nogil:
     cdef uint64_t digits = 0
-    cdef int significant = 0, whole = 0, decimals = 0, exponent = 0, exponent_sign = 1
+    cdef int whole, decimals = 0, exponent = 0, exponent_sign = 1
     cdef double sign = 1
     cdef uint8_t point = 0
-    cdef bint doubtful
     if at < end and (at[0] == MINUS or at[0] == PLUS):
         sign = -1 if at[0] == MINUS else 1
         at += 1
-    doubtful = at < end and at[0] != ZERO
-    while at < end:
-        if is_digit(at[0]):
-            digits = 10 * digits + (at[0] - ZERO)
-            significant += significant > 0 or at[0] != ZERO
-            whole += point == 0
-            decimals += point != 0
-        elif point == 0 and (at[0] == POINT or at[0] == COMMA):
-            point = at[0]
-        else:
-            break
-        at += 1
-    if whole + decimals == 0 or significant > MOST_DIGITS or (point == COMMA and decimals == 0):
+    cdef const uint8_t* first = at
+    at = take_digits(at, end, &digits)
+    whole = at - first
+    if at < end and (at[0] == POINT or at[0] == COMMA):
+        point = at[0]
+        at = take_digits(at + 1, end, &digits)
+        decimals = at - first - whole - 1
+    if whole + decimals == 0 or (point == COMMA and decimals == 0):
         return NAN
-    doubtful = doubtful and at == end and 1 <= whole <= 3 and decimals == 3
+    cdef bint doubtful = decimals == 3 and at == end and 1 <= whole <= 3 and first[0] != ZERO
     if end - at >= 2 and at[0] | 32 == LOWER_E:
         at += 1
         if end - at >= 2 and (at[0] == MINUS or at[0] == PLUS):
@@ -173,13 +223,13 @@ cdef inline double number(const uint8_t* at, const uint8_t* end, uint8_t* mark) 
         mark[0] = DOUBTFUL_POINT if doubtful else DECIMAL_POINT
     elif point == COMMA:
         mark[0] = DOUBTFUL_COMMA if doubtful else DECIMAL_COMMA
-    return sign * scaled(<int64_t>digits, exponent)
+    return sign * (scaled(digits, exponent) if exponent else <double>digits)
 
 
 def numbers(bytes text, const int32_t[:, ::1] spans):
     """The number in each cell and its Mark. A mark that could also separate thousands is doubtful.
 
-    NaN stands for whatever is not a plain number of at most 18 digits, and is left to the caller.
+    NaN stands for whatever is not a plain number of at most 19 digits, and is left to the caller.
     """
     cdef const uint8_t* letters = text
     cdef Py_ssize_t row

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from . import convert
+from . import check, conductance, convert, fit, run, station
 
 app = typer.Typer(
     help="Run vacuum and leak calibrations from YAML procedures.",
@@ -21,8 +21,19 @@ def _group() -> None:
     pass
 
 
+app.command("list")(check.list_library)
+app.command()(check.check)
+app.command()(run.run)
+app.command()(run.resume)
+app.command("pause", help="Hold a run before its next step. Nothing moves.")(station.ordering("pause"))
+app.command("continue", help="Let a paused run go on.")(station.ordering("continue"))
+app.command("abort", help="Stop a run, and make its bench safe.")(station.ordering("abort"))
+app.command()(station.safe)
+app.command()(station.bench)
 # A quantity may be negative, and must then not be taken for an option.
 app.command(context_settings={"ignore_unknown_options": True})(convert.convert)
+app.command()(fit.fit)
+app.add_typer(conductance.app, name="conductance")
 
 
 def main() -> None:

@@ -24,7 +24,7 @@ def words(line: str) -> list[str]:
 
 
 def _spans(line: str, joined: bool) -> list[Span]:
-    """Words, but for those of one date, time, or number and unit. Unless ``joined``, a time stands alone."""
+    """The words of a shape. A date is one; so, if ``joined``, are date and time, or number and unit."""
     found = [word.span() for word in _WORD.finditer(line)][: MAX_COLUMNS + 1]
     if not re.search(r"[^-+\d.,eE\s]|\d-\d|\.\d+\.", line):
         return found
@@ -36,7 +36,7 @@ def _spans(line: str, joined: bool) -> list[Span]:
             if found[more][0] - found[more - 1][1] > 2 or (not joined and ":" in word):
                 break
             whole = kind(line[begin : found[more][1]])
-            with_unit = whole is Kind.NUMBER and joined and not word[0].isdigit()
+            with_unit = whole is Kind.NUMBER and joined and line[found[at + 1][0]] not in "0."
             if with_unit or (whole is Kind.CLOCK and not re.fullmatch(r"[-+]\d{1,3}", word)):
                 last = more
         spans.append((begin, found[last][1]))
@@ -76,7 +76,9 @@ class _Columns:
                 begin, end = extents[-1][0], max(end, extents.pop()[1])
             extents.append((begin, end))
         lined_up = cls(joined, len(extents), usual, tuple(extents))
-        if all(lined_up._placed(spans, values) for spans, values in rows):
+        if (joined or len(extents) >= count) and all(
+            lined_up._placed(spans, values) for spans, values in rows
+        ):
             return lined_up
         return cls(joined, count, usual, ())
 

@@ -24,6 +24,8 @@ _MOST_SPELLINGS = 2_000
 _DIGITS = "y mo d a b c days h m s fraction zone_h zone_m".split()
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
 _ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_DAYS_OF_CHANGE = {3: [*range(8, 15), *range(25, 32)], 10: [*range(25, 32)], 11: [*range(1, 8)]}
+_ORDER_REMARKS = {"": "", "?": "", "dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EPOCH = datetime.datetime(1970, 1, 1)
 
 
@@ -32,7 +34,7 @@ class Fields:
 
     def __init__(self, text: bytes, spans: NDArray[np.int32], account: Account) -> None:
         count = len(spans)
-        self.parts: dict[str, Integers] = defaultdict(lambda: np.zeros(count, np.int64))
+        self.parts: dict[str, NDArray[np.int32]] = defaultdict(lambda: np.zeros(count, np.int32))
         self.has: dict[str, Flags] = defaultdict(lambda: np.zeros(count, bool))
         self.zones: set[str] = set()
         self.dotted = False
@@ -50,15 +52,18 @@ class Fields:
             windows = np.lib.stride_tricks.sliding_window_view(
                 np.frombuffer(text, np.uint8), len(shapes[index])
             )
-            self._take(spelled, match, rows, windows[spans[rows, 0]])
+            self._take(spelled, match, rows if len(rows) < count else slice(None), windows[spans[rows, 0]])
 
-    def _take(self, spelled: str, match: re.Match[str], rows: Integers, cells: NDArray[np.uint8]) -> None:
+    def _take(
+        self, spelled: str, match: re.Match[str], rows: Integers | slice, cells: NDArray[np.uint8]
+    ) -> None:
         found = {name: text for name, text in match.groupdict().items() if text}
         for name in found.keys() & _DIGITS:
             at, size = len(spelled[: match.start(name)].encode()), len(found[name])
-            number = np.zeros(len(rows), np.int32)
+            number = np.zeros(len(cells), np.int32)
             for digit in range(at, at + size):
-                number = 10 * number + (cells[:, digit] - ord("0"))
+                number *= 10
+                number += cells[:, digit] - ord("0")
             self.parts[name][rows] = number * 10 ** (9 - size) if name == "fraction" else number
         for name in found:
             self.has[name][rows] = True
@@ -70,10 +75,10 @@ class Fields:
             self.parts["half"][rows] = 12 * (found["half"].lower() == "p")
         if "east" in found:
             minutes = 60 * self.parts["zone_h"][rows] + self.parts["zone_m"][rows]
-            self.parts["offset"][rows] = minutes * (60 * SECOND if found["east"] == "+" else -60 * SECOND)
+            self.parts["offset"][rows] = minutes if found["east"] == "+" else -minutes
         elif "zone" in found:
             self.zones.add(zone := found["zone"].upper())
-            self.parts["offset"][rows] = _ZONES.get(zone, 0) * HOUR
+            self.parts["offset"][rows] = _ZONES.get(zone, 0) * 60
 
     def days(self, order: str) -> tuple[Integers, Flags]:
         """Days since 1970, and whether each date exists, if bare numbers stand in this order."""
@@ -102,7 +107,7 @@ class Fields:
         seconds = ((24 * self.parts["days"] + hour) * 60 + minute) * 60 + second
         if minutes_first:
             seconds = np.where(self.has["s"], seconds, seconds // 60)
-        return seconds * SECOND + self.parts["fraction"], exists
+        return seconds.astype(np.int64) * SECOND + self.parts["fraction"], exists
 
 
 @dataclass(frozen=True)
@@ -129,8 +134,8 @@ class ClockReader:
     account: Account
 
     def read(self, date_spans: NDArray[np.int32] | None, heading: str, unit_option: str) -> Clock:
-        """``date_spans`` are the dates, if they have a column of their own. ``heading`` may state a format."""
-        fields = Fields(self.grid.text, self.spans[self.rows], self.account)
+        """``date_spans`` are the dates, if they have their own column. ``heading`` may state a format."""
+        fields = Fields(self.grid.text, self.spans.take(self.rows, 0), self.account)
         dates = fields if date_spans is None else Fields(self.grid.text, date_spans[self.rows], self.account)
         dated = bool(dates.has["date"].any())
         shown, good = fields.times(not dated and self._minutes_first(fields, heading, unit_option))
@@ -145,6 +150,11 @@ class ClockReader:
         elapsed = not dated and bool(
             re.search("elapsed|duration|interval", heading, re.IGNORECASE) or (shown > DAY).any()
         )
+        if len(rows) and not (dated or elapsed) and 0 < shown[0] < HOUR:
+            self.account.warn(
+                rows[0],
+                f"times are counted from this one; if they are durations, give elapsed in {unit_option}",
+            )
         if len(rows) > 1 and not elapsed:
             offsets = self._offsets(fields, good, rows, shown, dated)
             if not dated:
@@ -157,7 +167,9 @@ class ClockReader:
 
     def _minutes_first(self, fields: Fields, heading: str, unit_option: str) -> bool:
         two_parts = fields.has["h"] & ~fields.has["s"] & ~fields.has["half"]
-        if not two_parts.any() or (re.search(r"\bh+:m+", heading, re.IGNORECASE) and not fields.has["s"].any()):
+        if not two_parts.any() or (
+            re.search(r"\bh+:m+", heading, re.IGNORECASE) and not fields.has["s"].any()
+        ):
             return False
         if re.search(r"\bm(?:m|in)?:s", heading, re.IGNORECASE) or fields.has["fraction"][two_parts].any():
             return True
@@ -200,15 +212,15 @@ class ClockReader:
         if (unexplained := back & (np.abs(steps) < 13 * HOUR)).any():
             raise self._refusal(
                 rows[unexplained.argmax() + 1],
-                "is out of order, and there is no date to explain it; add dates or AM and PM, or choose a part "
-                "with --lines",
+                "is out of order, and there is no date to explain it; add dates or AM and PM, or "
+                "choose a part with --lines",
             )
-        return times + direction * DAY * np.concatenate([[0], np.cumsum(back)])
+        return times + direction * DAY * np.cumsum(np.append(False, back), dtype=np.int64)
 
     def _offsets(self, fields: Fields, good: Flags, rows: Integers, shown: Integers, dated: bool) -> Integers:
         """How far each time is ahead of UTC, or of some other steady clock."""
         zoned = (fields.has["east"] | fields.has["zone"])[good]
-        offsets = fields.parts["offset"][good]
+        offsets = fields.parts["offset"][good] * np.int64(60 * SECOND)
         if len(fields.zones) > 1 and (unknown := fields.zones - _ZONES.keys()):
             raise self.account.refusal(
                 rows[0], f"the zone {min(unknown)} is not known; write offsets like +10:00"
@@ -228,6 +240,11 @@ class ClockReader:
                 )
             self.account.warn(
                 rows[at], "the time jumps by an hour; if the clocks changed, the intervals are wrong"
+            )
+        elif dated and (at := _gap_over_clock_change(shown)) is not None:
+            self.account.warn(
+                rows[at],
+                "daylight saving time may have begun or ended since the row before; give --time-zone",
             )
         return offsets
 
@@ -259,14 +276,12 @@ class ClockReader:
         return before
 
 
-_ORDER_REMARKS = {"": "", "?": "", "dmy": "day first", "mdy": "month first", "ymd": "year first"}
-
-
 def _clock_change(shown: Integers, dated: bool) -> int | None:
     """The first time that is an hour off its step, on a night when clocks are changed."""
     steps = np.diff(shown)
-    usual = np.median(steps)
-    at = np.flatnonzero(np.abs(np.abs(steps - usual) - HOUR) <= min(3 * abs(usual) + SECOND, HOUR / 4))
+    usual = int(np.median(steps[:: len(steps) // 1000 + 1]))
+    at = np.flatnonzero((steps >= usual + HOUR // 2) | (steps <= usual - HOUR // 2))
+    at = at[np.abs(np.abs(steps[at] - usual) - HOUR) <= min(3 * abs(usual) + SECOND, HOUR // 4)]
     later = np.maximum(shown[at], shown[at + 1])
     likely = later % DAY <= 4 * HOUR + abs(usual)
     if dated:
@@ -274,3 +289,16 @@ def _clock_change(shown: Integers, dated: bool) -> int | None:
         sundays = later // DAY % 7 == 3
         likely &= sundays & np.isin(months, [3, 4, 9, 10, 11])
     return int(at[likely][0]) + 1 if likely.any() else None
+
+
+def _gap_over_clock_change(shown: Integers) -> int | None:
+    """The first time after a gap that would hide the change of the clocks in Europe or North America."""
+    if np.ptp(shown) > 100 * DAY:  # An hour is then of little weight.
+        return None
+    for day in range(shown.min() // DAY, shown.max() // DAY + 1):
+        date, night = _EPOCH + datetime.timedelta(days=day), day * DAY + 2 * HOUR
+        if date.weekday() == 6 and date.day in _DAYS_OF_CHANGE.get(date.month, ()):
+            hiding = (shown[:-1] < night) & (shown[1:] >= night + HOUR)
+            if hiding.any():
+                return int(hiding.argmax()) + 1
+    return None

@@ -3,19 +3,20 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..language.mistakes import listed, quoted
 from ..language.units import NUMBER, TIME, UnitError
-from .clocks import SECOND, Clock, ClockReader
+from .clocks import DAY, SECOND, Clock, ClockReader
 from .grid import Flags, Floats, Grid, Integers
 from .headings import Heading
 from .layout import Layout
-from .numbers import converted, read_numbers
+from .numbers import convert, read_numbers
 from .request import Options, Wanted
-from .spellings import Kind, kind, known_unit, looks_like_unit, match_clock, shape, unit_of
+from .spellings import Kind, kind, known_unit, looks_like_unit, match_clock, shape, unit_of, without_factor
 from .understood import Account, ColumnRead
 
 _MOST_UNITS = 20
@@ -117,56 +118,69 @@ class Column:
         """Turn the clock times into seconds since the first of ``origin``."""
         if self.clock and len(self.clock.rows) and len(origin.rows):
             zero = 0 if self.clock.elapsed else origin.instants[0]
+            if not (self.clock.dated or self.clock.elapsed):  # midnight may lie between the two
+                zero += DAY * round((self.clock.instants[0] - zero) / DAY)
             self.values[self.clock.rows] = (self.clock.instants - zero) / SECOND
 
     def convert(self, rows: Flags, restated: dict[int, Heading]) -> None:
         """Bring these rows to one unit. ``restated`` are the column's headings further down, by row."""
         by_unit = {"s": rows} if self.clock else self._rows_by_unit(rows, restated)
         self.file_unit = listed(unit or "no unit" for unit in by_unit) if any(by_unit) else ""
-        self.unit = self.wanted.unit.text if self.wanted.unit else next(iter(by_unit))
-        if self.wanted.unit is None and len(by_unit) == 1:
-            return
+        self.unit = self.wanted.unit.text if self.wanted.unit else without_factor(max(by_unit, key=bool))[1]
         for label, part in by_unit.items():
             row = int(part.argmax())
             if label == self.heading.unit and self.layout.heading_rows:
                 row = self.layout.heading_rows[-1]
-            try:
-                if not label:
-                    self._do_without_unit(row, alone=len(by_unit) == 1)
-                    continue
-                target = self.wanted.unit or unit_of(self.unit)
-                self.values[part] = converted(self.values[part], unit_of(label), target)
-            except UnitError as error:
-                problem = (
-                    "has a factor that may multiply or divide"
-                    if "?" in label
-                    else f"is in {quoted(label)}: {error}"
-                )
-                raise self.account.refusal(
-                    row,
-                    f"{self._called} {problem}; choose another column with {self.wanted.column_option}, "
-                    f"or state its unit with {self.wanted.unit_option}",
-                ) from None
+            power, rest = without_factor(label)
+            if self.wanted.unit is None and rest == self.unit:
+                self._scale(part, power)
+            elif not label:
+                self._do_without_unit(row, alone=len(by_unit) == 1)
+            else:
+                self._convert_part(part, label, row)
+        if self.is_time and not any(by_unit) and (np.abs(self.values[rows] - 50_000) < 20_000).all():
+            self.account.warn(
+                None,
+                f"{self._called} may be a spreadsheet's count of days; state its unit with "
+                f"{self.wanted.unit_option}",
+            )
         if np.isinf(self.values).any():
             raise self.account.refusal(
                 int(np.isinf(self.values).argmax()), f"{self.name} is too large in {self.unit}"
             )
+
+    def _scale(self, part: Flags, power: int) -> None:
+        if power:
+            with np.errstate(over="ignore"):
+                self.values[part] = self.values[part] * 10.0 ** max(power, 0) / 10.0 ** max(-power, 0)
+
+    def _convert_part(self, part: Flags, label: str, row: int) -> None:
+        try:
+            target = self.wanted.unit or unit_of(self.unit)
+            convert(self.values, part, unit_of(label), target)
+        except UnitError as error:
+            raise self.account.refusal(
+                row,
+                f"{self._called} cannot be converted from {quoted(label)} to {quoted(self.unit)}: {error}; "
+                f"state its unit with {self.wanted.unit_option}, "
+                f"or choose another column with {self.wanted.column_option}",
+            ) from None
 
     @property
     def _called(self) -> str:
         return f"column {self.index + 1}" + (f" {quoted(self.heading.text)}" if self.heading.text else "")
 
     def _rows_by_unit(self, rows: Flags, restated: dict[int, Heading]) -> dict[str, Flags]:
-        """A cell's own unit goes before that of the latest heading, and the user's before one that is unknown."""
+        """A cell's own unit overrides the latest heading's. The user's overrides the file's."""
         labels = {self.heading.unit: 0}
-        codes = np.zeros(len(rows), np.int32)
-        changes = [(row, heading.unit) for row, heading in restated.items() if heading.unit]
-        for (row, label), (end, _) in zip(changes, [*changes[1:], (len(rows), "")], strict=False):
-            codes[row:end] = labels.setdefault(label, len(labels))
+        codes = np.zeros(len(rows), np.int8)
+        changes = {row: heading.unit for row, heading in restated.items() if heading.unit}
+        if len({*changes.values(), *self._row_units}) > _MOST_UNITS:
+            raise self.account.refusal(None, f"{self._called} is in more than {_MOST_UNITS} units; use one")
+        for row, end in pairwise([*changes, len(rows)]):
+            codes[row:end] = labels.setdefault(changes[row], len(labels))
         for label, own_rows in self._row_units.items():
             codes[own_rows] = labels.setdefault(label, len(labels))
-        if len(labels) > _MOST_UNITS:
-            raise self.account.refusal(None, f"{self._called} is in more than {_MOST_UNITS} units; use one")
         found = {label: part for label, code in labels.items() if (part := rows & (codes == code)).any()}
         if not (stated := self.wanted.file_unit):
             return found
@@ -174,7 +188,8 @@ class Column:
         if len(found) > 1 and len(unknown) != 1:
             raise self.account.refusal(
                 None,
-                f"{self._called} changes its unit ({listed(found)}), so {self.wanted.unit_option} cannot state it",
+                f"{self._called} changes its unit ({listed(found)}), "
+                f"so {self.wanted.unit_option} cannot state it",
             )
         replaced = (unknown or list(found))[0]
         if not unknown and replaced != stated:
@@ -205,4 +220,6 @@ class Column:
         if self.clock and origin and not self.clock.elapsed:
             remarks.append(f"clock times counted from that of line {origin.rows[0] + 1}")
         remark = ", ".join(filter(None, remarks))
-        return ColumnRead(self.name, self.index + 1, self.heading.text, self.file_unit, self.unit, remark)
+        return ColumnRead(
+            self.name, self.index + 1, self.heading.text, self.heading.name, self.file_unit, self.unit, remark
+        )

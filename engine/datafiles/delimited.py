@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..._core import columns
 from ..language.mistakes import InputError, quoted
 from ..language.text import decode
 from . import aligned
@@ -19,7 +20,7 @@ _STARTS_AS_READINGS = re.compile(rb'[ "]*[-+]?\d[-+\d.,:/eET ]*"?[,;\t|]')
 
 def text_grid(content: bytes, name: str, options: Options) -> Grid:
     text, encoding = _decoded(content, name, options.encoding)
-    grid = _join_quoted_lines(Grid.of(text.encode(), name, f"{encoding} text", options.lines))
+    grid = _join_quoted_lines(Grid.of(columns.with_line_feeds(text), name, f"{encoding} text", options.lines))
     declared = re.fullmatch(r'"?sep=([\t;|,])"?[\t;|,]*', grid.line(0).strip(" "), re.IGNORECASE)
     if options.separator:
         separator = SEPARATORS[options.separator]
@@ -34,10 +35,12 @@ def text_grid(content: bytes, name: str, options: Options) -> Grid:
     return grid.separated(separator, f"separated by {word}s")
 
 
-def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
-    if content.endswith((b"\0\0", b"\x1a")) and b"\0" not in (written := content.rstrip(b"\0\x1a")):
-        content = written  # A power cut leaves zeros at the end of a file, and DOS an end-of-file mark.
+def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[bytes, str]:
+    """The text as UTF-8, and the encoding in which it was written."""
     if encoding is None:
+        content = _without_zeros(content)
+        if content.isascii() and b"\0" not in content:
+            return content, "ASCII"
         try:
             text, encoding = decode(content, name)
         except InputError:
@@ -46,7 +49,7 @@ def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, str]
             ) from None
     else:
         try:
-            text = content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n")
+            text = content.decode(encoding)
             text.encode()
         except UnicodeError:
             raise InputError.at(name, f"this is not text in {encoding}; check --encoding") from None
@@ -54,7 +57,18 @@ def _decoded(content: bytes, name: str, encoding: str | None) -> tuple[str, str]
             raise InputError.at(
                 "--encoding", f"{quoted(encoding)} is not known; write one like cp1250"
             ) from None
-    return text.replace("\ufeff", ""), encoding
+    return text.replace("\ufeff", "").encode(), encoding
+
+
+def _without_zeros(content: bytes) -> bytes:
+    """Some exports pad a cell with a zero byte, and a power cut leaves a stretch of them in place of text."""
+    start = content[:400].rstrip(b"\0")
+    if content.startswith((b"\xff\xfe", b"\xfe\xff")) or start.count(0) > len(start) / 8:
+        return content
+    content = content.rstrip(b"\0\x1a")
+    if b"\0" not in content:
+        return content
+    return re.sub(rb"(?<=\n)\0+|\0(?=[,;\t|\r\n])", b"", content).replace(b"\0", b"?")
 
 
 def _join_quoted_lines(grid: Grid) -> Grid:
@@ -81,7 +95,7 @@ def _join_quoted_lines(grid: Grid) -> Grid:
 
 
 def _likeliest_separator(grid: Grid) -> str:
-    """The first separator that parts many lines into values. Commas come last, since numbers hold them too."""
+    """The first separator that parts many lines into values. Commas come last: numbers hold them too."""
     lines = Counter(shape(grid.line(row)) for row in grid.sample())
     with_one, with_two = Counter[str](), Counter[str]()
     for line, count in lines.items():
@@ -105,7 +119,7 @@ def _likeliest_separator(grid: Grid) -> str:
 
 def _tabs_only_pad(grid: Grid) -> bool:
     """Whether a run of tabs is one gap that lines columns up, rather than a row of empty cells."""
-    readings, headings = set(), set()
+    readings, headings = set[tuple[int, ...]](), set[tuple[int, ...]]()
     for line in {shape(grid.line(row)) for row in [*grid.rows[:50], *grid.sample()]}:
         kinds = [kind(cell) for cell in split_line(line, "\t")]
         filled = tuple(column for column, kind in enumerate(kinds) if kind is not Kind.EMPTY)

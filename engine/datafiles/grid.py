@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,11 +36,9 @@ class Grid:
     def of(cls, text: bytes, name: str, format: str, lines: str | None) -> "Grid":
         unfinished = not text.endswith(b"\n")
         text += b"\n" * unfinished
-        ends = np.frombuffer(text, np.uint8) == ord("\n")
-        if np.count_nonzero(ends) > MAX_LINES:
+        if (starts := columns.line_starts(text, MAX_LINES)) is None:
             raise InputError.at(name, f"the file has more than the limit of {MAX_LINES} lines; split it")
-        starts = _starts(ends)
-        if (lengths := np.diff(starts) - 1).max() > MAX_LINE_BYTES:
+        if (lengths := np.diff(starts)).max() > MAX_LINE_BYTES + 1:
             raise InputError.at(
                 Place(name, int(lengths.argmax()) + 1),
                 f"this line is longer than the limit of {MAX_LINE_BYTES} bytes; save one row to a line",
@@ -48,7 +47,9 @@ class Grid:
 
     def rewritten(self, text: bytes) -> "Grid":
         """The same lines, spelled another way."""
-        return replace(self, text=text, starts=_starts(np.frombuffer(text, np.uint8) == ord("\n")))
+        return replace(
+            self, text=text, starts=cast("NDArray[np.int32]", columns.line_starts(text, len(self)))
+        )
 
     def separated(self, separator: str, described: str) -> "Grid":
         return replace(self, separator=separator, format=f"{self.format}, {described}")
@@ -73,10 +74,6 @@ class Grid:
 
 def split_line(line: str, separator: str) -> list[str]:
     return [cell.decode().strip() for cell in columns.cells(line.encode(), ord(separator))]
-
-
-def _starts(ends: Flags) -> NDArray[np.int32]:
-    return np.concatenate([[-1], np.flatnonzero(ends)], dtype=np.int32) + np.int32(1)
 
 
 def _chosen(lines: str | None, count: int) -> range:

@@ -1,13 +1,15 @@
 """A column's heading: its name and its unit."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
-from .spellings import Kind, kind, looks_like_unit
+from .spellings import DOUBTFUL_FACTOR, Kind, kind, looks_like_unit
 
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _FACTOR = re.compile(r"(?<![A-Za-z\d])(?:[x×*] ?10|10 ?[\^⁰¹²³⁴-⁹⁻]|1[eE][-+]?\d)|[*×/] ?10")
 _CLOCK_FORMAT = re.compile(r"(?:[dmy]+[-./][dmy]+[-./][dmy]+[ T]?)?(?:[hm]+:[hms:.0f]+)?|UTC", re.IGNORECASE)
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _LONGEST = 200
 
 
@@ -21,14 +23,20 @@ class Heading:
 
 def read_heading(text: str) -> Heading:
     """Part ``p (mbar)``, ``p [mbar]``, ``p / mbar``, ``p in mbar`` or ``p_mbar`` into name and unit."""
-    text = " ".join(text[:_LONGEST].split()).strip("'")
+    text = printable(text[:_LONGEST]).strip("'")
     if len(text) > 1 and (" " not in text or text[0].isdigit()) and text[0] != "(" and looks_like_unit(text):
         return Heading(text, text, text)
     name, unit = _after_mark(text, r" in | ?/ ?(?=\()") or _in_brackets(text) or _bare(text)
     if unit and (factor := _FACTOR.search(name)):
         # "p × 10³ (mbar)" is written both for thousands of mbar and for thousandths, so it is no known unit.
-        name, unit = name[: factor.start()].strip(" (["), f"{name[factor.start() :].strip(')]')}? {unit}"
+        written = name[factor.start() :].strip(")]")
+        name, unit = name[: factor.start()].strip(" (["), f"{unit} {written}{DOUBTFUL_FACTOR}"
     return Heading(text, name, unit)
+
+
+def printable(text: str) -> str:
+    text = unicodedata.normalize("NFC", text).translate(_WIDE_BRACKETS)
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
 def _in_brackets(text: str) -> tuple[str, str] | None:
@@ -55,7 +63,8 @@ def _after_mark(text: str, marks: str) -> tuple[str, str] | None:
 def unit_in(cell: str) -> str:
     """The unit that a cell of a row of units states."""
     bracketed = _BRACKETS.fullmatch(cell)
-    unit = (bracketed[1] if bracketed else cell.removeprefix("in ").removeprefix("/")).strip()
+    unit = bracketed[1] if bracketed else cell.removeprefix("in ").removeprefix("/")
+    unit = printable(unit[:_LONGEST])
     return "" if unit in ("-", "–") else unit
 
 
@@ -71,7 +80,7 @@ def is_row_of_units(cells: list[str]) -> bool:
 
 def named(headings: list[Heading], asked: str) -> list[int]:
     """The columns that answer best to a name. Case counts only where it tells headings apart."""
-    asked = " ".join(asked.split())
+    asked = printable(asked)
     for fold in (str, str.casefold, lambda text: re.sub(r"[\s_()\[\]]", "", text.casefold())):
         for texts in ([heading.text for heading in headings], [heading.name for heading in headings]):
             if found := [column for column, text in enumerate(texts) if text and fold(text) == fold(asked)]:

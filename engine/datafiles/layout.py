@@ -151,7 +151,9 @@ def _with_headings(grid: Grid, layout: Layout, first: int, asked: list[str], acc
 
     names = max(candidates, key=merit)
     headings = [read_heading(cell) for cell in candidates[names]]
-    below = [row for row in above if (row > names and len(above[row]) > 1) or (row > names and layout.width == 1)]
+    below = [
+        row for row in above if (row > names and len(above[row]) > 1) or (row > names and layout.width == 1)
+    ]
     units = [row for row in below if is_row_of_units(layout.in_dense(above[row]))][-1:]
     for row in units:
         pairs = zip_longest(headings, map(unit_in, above[row][: len(headings)]))
@@ -197,8 +199,9 @@ def _refuse_split_numbers(layout: Layout, row: int, count: int, account: Account
     if all(split_number.search(",".join(cells)) for cells in layout.sample):
         raise account.refusal(
             row,
-            f"there are {count} headings but {layout.dense[-1] + 1} values in a row, so commas may stand inside "
-            f"numbers too; save the file with semicolons or, if this line is a title, give --lines {row + 2}..",
+            f"there are {count} headings but {layout.dense[-1] + 1} values in a row, so commas may stand "
+            "inside numbers too; save the file with semicolons or, if this line is a title, "
+            f"give --lines {row + 2}..",
         )
 
 
@@ -228,8 +231,8 @@ def find_column(grid: Grid, layout: Layout, asked: str, option: str, account: Ac
     elif layout.short_headings is not None:
         row = layout.short_headings
         problem = (
-            f"{quoted(asked)} cannot be found, because this line has no heading for each of the {layout.width} "
-            f"columns ({grid.format}; see --separator)"
+            f"{quoted(asked)} cannot be found, because this line has no heading for each of the "
+            f"{layout.width} columns ({grid.format}; see --separator)"
         )
     else:
         problem = f"{quoted(asked)} cannot be found, because the table has no headings"

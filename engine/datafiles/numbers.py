@@ -36,20 +36,24 @@ def read_numbers(
 ) -> Numbers:
     values, marks = columns.numbers(grid.text, spans)
     numbers, grouped = Numbers(values), False
-    for row in np.flatnonzero(np.isnan(values) & rows & (spans[:, 1] > spans[:, 0])).tolist():
+    others = np.flatnonzero(np.isnan(values) & rows)
+    for row in others[spans[others, 1] > spans[others, 0]].tolist():
         if number := read_number(grid.cell(spans[row]).strip()):
             values[row], marks[row] = number.value, number.mark
             grouped |= number.grouped
             if number.unit:
                 numbers.units[number.unit].append(row)
-    values[~rows], marks[~rows] = np.nan, Mark.NO_MARK
+    no_readings = np.flatnonzero(~rows)
+    values[no_readings], marks[no_readings] = np.nan, Mark.NO_MARK
     seen = {mark for mark in Mark if (marks == mark.value).any()}
     for word, doubtful in (("point", Mark.DOUBTFUL_POINT), ("comma", Mark.DOUBTFUL_COMMA)):
         if doubtful not in seen:
             continue
         doubted = marks == doubtful.value
-        hundreds = bool((np.abs(values[marks == Mark.NO_MARK.value]) >= 100).any())
-        meant = decimal or _evident_mark(word, seen, grouped, hundreds, grid, layout)
+        whole = values[marks == Mark.NO_MARK.value]
+        meant = decimal or _evident_mark(
+            word, seen, grouped, bool((np.abs(whole) >= 100).any()), grid, layout
+        )
         if meant is None:
             row = int(doubted.argmax())
             raise account.refusal(
@@ -92,14 +96,14 @@ def _decimal_marks(marks: Iterable[Mark]) -> set[str]:
 
 def placeholders(values: Floats, named: Iterable[float]) -> Flags:
     """The numbers that stand for no reading. A usual one counts only if it is far from every real reading."""
-    certain = np.isin(values, [*named]) | (np.abs(values) >= _OVERLOAD) & (np.abs(values) <= 1e38)
-    suspect = np.zeros_like(certain)
+    found = np.isin(values, [*named])
     far = np.flatnonzero((values >= 9.9e9) | (values <= -999))
-    suspect[far] = np.isin(values[far], _PLACEHOLDERS)
-    if suspect.any():
-        real = values[~(certain | suspect | np.isnan(values))]
-        suspect &= (values >= 20 * real.max(initial=0)) | (values <= 20 * real.min(initial=0))
-    return certain | suspect
+    found[far] |= (np.abs(values[far]) >= _OVERLOAD) & (np.abs(values[far]) <= 1e38)
+    if len(suspects := far[np.isin(values[far], _PLACEHOLDERS)]):
+        real = np.where(found | np.isnan(values), 0, values)
+        real[suspects] = 0
+        found[suspects] |= (values[suspects] / 20 >= real.max()) | (values[suspects] / 20 <= real.min())
+    return found
 
 
 def is_cut_short(cells: list[str], values: Floats) -> bool:
@@ -112,9 +116,10 @@ def is_cut_short(cells: list[str], values: Floats) -> bool:
         return bool(steps[-1] > 5 * steps[:-1].max())
 
 
-def converted(values: Floats, unit: Unit, wanted: Unit) -> Floats:
-    """Raises UnitError if the units do not convert."""
+def convert(values: Floats, rows: Flags, unit: Unit, wanted: Unit) -> None:
+    """Convert these rows in place. Raises UnitError if the units do not convert."""
     same = unit.dimension == wanted.dimension
     scale = unit.factor / wanted.factor if same else Quantity(1, unit).to(wanted)
     with np.errstate(over="ignore"):
-        return values * scale + Quantity(0, unit).to(wanted)
+        np.multiply(values, scale, out=values, where=rows)
+        np.add(values, Quantity(0, unit).to(wanted), out=values, where=rows)

@@ -11,8 +11,8 @@ from .grid import Flags, Grid, Integers
 from .headings import Heading, is_row_of_units, named, read_heading, unit_in
 from .layout import Layout, is_blank, with_unit
 from .request import MAX_COLUMNS
-from .spellings import COMMENT, Kind, kind, known_unit
-from .understood import Account
+from .spellings import COMMENT, kind, known_unit
+from .understood import A_SUMMARY, ABOVE, COMMENT_LINE, REPEATED, TEXT, Account
 
 _SUMMARY = re.compile(
     r"(?:mean|average|avg|median|sum|(?:sub|grand )?totals?|min(?:imum)?|max(?:imum)?|count|slope|intercept"
@@ -31,24 +31,24 @@ def possible_readings(grid: Grid, layout: Layout, counts: NDArray[np.int32], acc
         )
     rows = counts > layout.dense[-1]
     rows[: layout.first] = rows[grid.rows.stop :] = False
-    initials = np.frombuffer(grid.text, np.uint8)[grid.starts[:-1]]
-    unusual = np.zeros(256, bool)
-    unusual[list(b"#/%!'*")] = True
+    initials = np.frombuffer(grid.text, np.uint8).take(grid.starts[:-1])
+    # Only a line that opens with a comment mark, or a word in place of a number, needs a closer look.
+    unusual = (initials < ord("+")) & (initials != ord('"')) & (initials > ord(" ")) | (initials == ord("/"))
     if layout.dense[0] == 0 and layout.sample[-1][0][:1].isdigit():
-        unusual[ord("A") :] = True
-    for row in np.flatnonzero(rows & (unusual[initials] | (counts > layout.width))).tolist():
+        unusual |= initials >= ord("A")
+    for row in np.flatnonzero(rows & (unusual | (counts > layout.width))).tolist():
         cells = grid.cells(row)
         beyond = range(layout.dense[-1] + 1, len(cells)) if len(cells) > layout.width else ()
         if COMMENT.match(cells[0]) or any(kind(cells[column]).is_value for column in beyond):
             rows[row] = False
         elif _SUMMARY.fullmatch(cells[0]):
             rows[row] = False
-            account.leave_out(row, "a summary")
+            account.leave_out(row, A_SUMMARY)
     for row in np.flatnonzero(rows)[: -_MOST_SUMMARY_ROWS - 1 : -1].tolist():
         cells = grid.cells(row)
         if any(_is_summary(cell, column, layout) for column, cell in enumerate(cells)):
             rows[row] = False
-            account.leave_out(row, "a summary")
+            account.leave_out(row, A_SUMMARY)
         elif layout.holds_readings(cells):
             break
     return rows
@@ -67,8 +67,10 @@ def account_for_top(grid: Grid, layout: Layout, account: Account) -> None:
     for row in range(grid.rows.start, layout.first):
         cells = grid.cells(row)
         if row not in layout.heading_rows and not is_blank(cells):
-            account.leave_out(row, "above the table")
-            if len(filled := [cell for cell in cells if cell]) > 1 and all(kind(cell).is_value for cell in filled):
+            account.leave_out(row, ABOVE)
+            if len(filled := [cell for cell in cells if cell]) > 1 and all(
+                kind(cell).is_value for cell in filled
+            ):
                 numeric.append(row)
     if numeric:
         account.warn(numeric[0], "these numbers are taken as no part of the table; --lines can choose them")
@@ -90,15 +92,15 @@ class Interruptions:
             return True
         as_headings = layout.heading_cells(cells)
         if not layout.opens_as_reading(cells) and self._restates(row, as_headings, more_readings):
-            reason = "the headings again"
+            reason = REPEATED
         elif COMMENT.match(cells[0]):
-            reason = "a comment"
+            reason = COMMENT_LINE
         elif not any(kind(cell).is_value for cell in cells):
-            reason = "text"
+            reason = TEXT
             if len(cells) == 1 and kind("".join(cells[0].split()[:1])).is_value:
                 reason = _MISSHAPEN
         elif not layout.dense[-1] < len(cells) <= layout.width:
-            reason = _MISSHAPEN if layout.opens_as_reading(cells) else "text"
+            reason = _MISSHAPEN if layout.opens_as_reading(cells) else TEXT
         else:
             return False
         if reason == _MISSHAPEN:
@@ -157,8 +159,8 @@ def check_order(
     for at in np.intersect1d(falls, after_headings)[:1]:
         raise account.refusal(
             rows[at + 1],
-            f"{name} starts again here, as when a logger restarts; choose one run with --lines ..{rows[at] + 1} "
-            f"or --lines {rows[at] + 2}..",
+            f"{name} starts again here, as when a logger restarts; choose one run with "
+            f"--lines ..{rows[at] + 1} or --lines {rows[at] + 2}..",
         )
     account.warn(
         rows[falls[0] + 1], f"{name} goes back here; if the clock was reset, choose one part with --lines"
@@ -167,6 +169,8 @@ def check_order(
 
 def check_foot(grid: Grid, rows: Integers, account: Account) -> None:
     """A spreadsheet's totals often stand unlabelled below an empty row."""
+    if rows[-1] - rows[0] < len(rows):
+        return
     gaps = np.flatnonzero(np.diff(rows) > 1)
     if len(gaps) == 1 and len(rows) - 4 <= gaps[0] > 1 and is_blank(grid.cells(rows[gaps[0] + 1] - 1)):
         account.warn(

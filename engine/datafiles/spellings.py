@@ -50,6 +50,13 @@ def _kind(shaped: str) -> Kind:
 # Capitals matter in a unit (mPa, MPa), but these words have only one meaning.
 _ANY_CASE = {word: word for word in "s sec min minute minutes h hour hours day days torr sccm volt".split()}
 _ANY_CASE |= {"secs": "s", "seconds": "s", "mins": "min", "hrs": "h", "volts": "V", "mbar": "mbar"}
+_LEADING_FACTOR = re.compile(
+    r"[x×*]? ?(?:(?:10 ?\^ ?\(?|1?[eE](?=[-+])|1[eE]|10(?=-))(?P<power>[-+]?\d\d?)\)?"
+    r"|(?P<digits>0[.,]0*1|10+))"
+    r"(?:[ ·*]*(?P<rest>[^-+\d\s^.,].*))?"
+)
+_TRAILING_FACTOR = re.compile(r"(?P<rest>.+?) ?[x×* ] ?(?:10 ?\^? ?|1?[eE])(?P<power>-\d\d?)")
+DOUBTFUL_FACTOR = "?"
 _ONLY_LABELS = set("mb c f mt pa mpa kpa hpa mtorr psig barg counts cps a.u. au mm ms mv".split())
 
 
@@ -63,14 +70,28 @@ def known_unit(label: str) -> Unit | None:
 
 def unit_of(label: str) -> Unit:
     """Read a unit as headings write it, such as ``x10^-3 mbar``, ``0.001 Torr`` or ``SECONDS``."""
-    spelled = re.sub(r"(?:^|(?<= ))[x×*] ?(?=1|0[.,])", "", plain(label))
-    spelled = re.sub(r"^0[.,](0*)1 ", lambda power: f"1e-{len(power[1]) + 1} ", spelled)
-    spelled = re.sub(r"^1(0+) (?!\^)", lambda power: f"1e{len(power[1])} ", spelled)
-    return read_unit(spelled if spelled == "Mbar" else _ANY_CASE.get(spelled.lower(), spelled))
+    if label.endswith(DOUBTFUL_FACTOR) or re.search(r"[x×*] ?(?:10 ?\^|1[eE]) ?\+?\d+$", plain(label)[1:]):
+        raise UnitError("a factor written so may multiply or divide")
+    power, rest = without_factor(label)
+    rest = rest if rest == "Mbar" else _ANY_CASE.get(rest.lower(), rest)
+    return read_unit(f"1e{power} {rest}" if power else rest)
+
+
+def without_factor(label: str) -> tuple[int, str]:
+    """The power of ten that a unit carries, and the unit without it."""
+    match = _LEADING_FACTOR.fullmatch(plain(label)) or _TRAILING_FACTOR.fullmatch(plain(label))
+    if not match or label.endswith(DOUBTFUL_FACTOR):
+        return 0, label
+    digits = match.groupdict().get("digits")
+    return round(math.log10(float(digits.replace(",", ".")))) if digits else int(match["power"]), match[
+        "rest"
+    ] or ""
 
 
 def looks_like_unit(label: str) -> bool:
-    return label.lower() in _ONLY_LABELS or (bool(re.search(r"[^\d\s]", label)) and bool(known_unit(label)))
+    return without_factor(label)[1].lower() in _ONLY_LABELS or (
+        bool(re.search(r"[^\d\s]", label)) and bool(known_unit(label))
+    )
 
 
 # Numbers
@@ -87,7 +108,7 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?:(?P<plain>\d+\.?|\d*[.,]\d+|\d+[.,](?:\d{3} )+\d{1,3})"
     r"|(?P<whole>[1-9]\d{0,2}(?P<group>[.,'’ ])\d{3}(?:(?P=group)\d{3})*)(?P<part>(?!(?P=group))[.,]\d+)?)"
     r"(?:(?:[eEdD]| ?[×x*·] ?10 ?\^ ?)(?P<exponent>[-+]?\d{1,4}))?"
-    r" ?(?P<unit>(?![eEdD][-+\d])[A-Za-zµμΩ°%].*)?",
+    r" ?(?P<unit>(?![eEdDx] ?[-+\d])[A-Za-zµμΩ°%].*)?",
     re.ASCII,
 )
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -150,7 +171,7 @@ _HALF = r"(?: ?(?P<half>[ap])\.? ?m\.?)?"
 _ZONE = (
     r"(?: ?\(?(?P<zone>z|utc|gmt|(?-i:[A-Z]{1,3}T))\)?)?(?: ?(?P<east>[-+])(?P<zone_h>00?):?(?P<zone_m>00)?)?"
 )
-_TIME = rf"(?P<h>00?)[:.h-](?P<m>00?)(?:[:.-](?P<s>00?){_FRACTION})?{_HALF}{_ZONE}"
+_TIME = rf"(?P<h>00?)(?:[:h]|[.-](?=00[.-]00))(?P<m>00?)(?:[:.-](?P<s>00?){_FRACTION})?{_HALF}{_ZONE}"
 _THEN_TIME = rf"(?:(?:T|_|,? +| - | at |[-:]){_TIME})?"
 _CLOCKS = [
     re.compile(pattern, re.IGNORECASE)

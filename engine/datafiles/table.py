@@ -16,7 +16,7 @@ from .layout import Layout, find_column, find_layout, is_column_number
 from .numbers import is_cut_short, placeholders
 from .request import MAX_BYTES, Options, Wanted
 from .rows import Interruptions, account_for_top, check_foot, check_order, possible_readings
-from .understood import Account, LeftOut, Understood
+from .understood import NO_ROWS, OUTSIDE_LINES, OUTSIDE_WINDOW, Account, LeftOut, Understood
 from .window import within
 from .workbook import is_workbook, sheet_grids
 
@@ -29,6 +29,11 @@ class DataTable:
     lines: Integers
     """The line of the file from which each row came."""
     understood: Understood
+
+    @property
+    def incomplete(self) -> list[LeftOut]:
+        """The rows that were left out because they lack a reading."""
+        return [group for group in self.understood.left_out if group.reason not in NO_ROWS]
 
 
 def read_table(content: bytes, name: str, wanted: Mapping[str, Wanted], options: Options) -> DataTable:
@@ -79,9 +84,8 @@ def _read(grid: Grid, file: str, wanted: Mapping[str, Wanted], options: Options)
         used &= ~standing_in
     _leave_out_cut_line(grid, columns, used, account)
     if not used.any():
-        row, reason = min(
-            (item for item in account.reasons.items() if item[0] >= layout.first), default=(None, "")
-        )
+        row = min((row for row in account.reasons if row >= layout.first), default=layout.first)
+        reason = account.reasons.get(row, "nothing stands")
         raise account.refusal(
             row,
             f"no row has a reading in every wanted column (here, {reason}); "
@@ -91,12 +95,12 @@ def _read(grid: Grid, file: str, wanted: Mapping[str, Wanted], options: Options)
         column.convert(used, {row: again[column.index] for row, again in interruptions.headings.items()})
     time = next((column for column in columns if column.is_time), None)
     outside = _apply_window(options.window, time or columns[0], used, account) if options.window else []
-    rows = np.flatnonzero(used)
+    rows, values = np.flatnonzero(used), {column.name: column.values[used] for column in columns}
     if time:
-        check_order(time.name, rows, time.values[rows], interruptions.headings, account)
+        check_order(time.name, rows, values[time.name], interruptions.headings, account)
     check_foot(grid, rows, account)
     unchosen = [(1, grid.rows.start), (grid.rows.stop + 1, len(grid))]
-    outside += [LeftOut(first, last, "outside --lines") for first, last in unchosen if first <= last]
+    outside += [LeftOut(first, last, OUTSIDE_LINES) for first, last in unchosen if first <= last]
     understood = Understood(
         file,
         grid.format,
@@ -105,7 +109,6 @@ def _read(grid: Grid, file: str, wanted: Mapping[str, Wanted], options: Options)
         tuple(sorted(account.left_out() + outside)),
         tuple(dict.fromkeys(account.warnings)),
     )
-    values = {column.name: column.values[rows] for column in columns}
     return DataTable(values, {column.name: column.unit for column in columns}, rows + 1, understood)
 
 
@@ -149,11 +152,12 @@ def _account_for_gaps(
     grid: Grid, layout: Layout, columns: list[Column], used: Flags, account: Account
 ) -> Interruptions:
     interruptions = Interruptions(grid, layout, (column.index for column in columns), account)
-    gaps = ~used & (np.diff(grid.starts) > 1)
+    gaps = ~used
     gaps[: layout.first] = gaps[grid.rows.stop :] = False
     last = len(used) - 1 - used[::-1].argmax() if used.any() else -1
     unreadable = []
-    for row in np.flatnonzero(gaps).tolist():
+    rows = np.flatnonzero(gaps)
+    for row in rows[grid.starts[rows + 1] - grid.starts[rows] > 1].tolist():
         if row in account.reasons or interruptions.explain(row, more_readings=row < last):
             continue
         column = next(column for column in columns if np.isnan(column.values[row]))
@@ -199,4 +203,4 @@ def _apply_window(window: str, column: Column, used: Flags, account: Account) ->
         )
     used &= ~outside
     edges = np.flatnonzero(np.diff(outside, prepend=False, append=False)).reshape(-1, 2).tolist()
-    return [LeftOut(first + 1, last, "outside the window") for first, last in edges]
+    return [LeftOut(first + 1, last, OUTSIDE_WINDOW) for first, last in edges]

@@ -8,12 +8,25 @@ from .request import MAX_LEFT_OUT
 
 _MOST_SHOWN = 12
 
+# Why a line is no row of the table. Any other reason tells of a row that lacks a reading.
+NO_ROWS = ABOVE, COMMENT_LINE, TEXT, A_SUMMARY, REPEATED, OUTSIDE_LINES, OUTSIDE_WINDOW = (
+    "above the table",
+    "a comment",
+    "text",
+    "a summary",
+    "the headings again",
+    "outside --lines",
+    "outside the window",
+)
+
 
 @dataclass(frozen=True)
 class ColumnRead:
     name: str
     number: int
     heading: str
+    title: str
+    """The heading without its unit."""
     file_unit: str
     unit: str
     remark: str = ""
