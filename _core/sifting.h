@@ -47,15 +47,21 @@ static Moments sum_moments(const double *values, size_t n, double centre, double
     return sums;
 }
 
-/* Copies the values beyond two limits into `found`, which holds room + 1. Returns 0 if they do not fit. */
-static size_t sift(const double *values, size_t n, double low, double high, double *found, size_t room) {
-    size_t count = 0;
-    for (size_t i = 0; i < n; i++) {
-        double value = values[i];
-        found[count] = value; /* kept only if counted, which spares an unpredictable branch */
-        count += (value < low) | (value > high);
-        if (count > room) return 0;
+/* Copies the values beyond two limits into `found`, which has room for all n, and counts them. Each is
+ * written and then kept only if counted, which spares an unpredictable branch. Reading a group before writing
+ * any of it keeps the loads from waiting on the stores. */
+static size_t sift(const double *values, size_t n, double low, double high, double *found) {
+    size_t count = 0, i = 0;
+    for (; i + SIFT_LANES <= n; i += SIFT_LANES) {
+        double group[SIFT_LANES];
+        for (size_t k = 0; k < SIFT_LANES; k++) group[k] = values[i + k];
+        for (size_t k = 0; k < SIFT_LANES; k++) {
+            found[count] = group[k];
+            count += (group[k] < low) | (group[k] > high);
+        }
     }
+    for (; i < n; i++)
+        if (values[i] < low || values[i] > high) found[count++] = values[i];
     return count;
 }
 

@@ -30,11 +30,11 @@ class Program:
     ) -> None:
         """An instruction is (code, out, a, b, x, centre). ``out``, ``a``, ``b`` and outputs are registers."""
     def __len__(self) -> int: ...
-    def run(self, values: Sequence[Floats], start: int, stop: int, seed: int, instruction_set: str) -> None:
-        """Fill ``values[output][start:stop]``, with NaN for a trial that fails."""
+    def run(self, values: Sequence[Floats], start: int, seed: int, instruction_set: str) -> None:
+        """Fill an array for each output with the trials from ``start`` on, NaN for one that fails."""
 
 def moments(values: Floats, centre: float, scale: float) -> tuple[int, float, float]:
     """The count, Σd and Σd² of d = (value − centre) / scale, over the values that are not NaN."""
 
-def beyond(values: Floats, low: float, high: float, room: int) -> Floats:
-    """The values under ``low`` or over ``high``; none if they outnumber ``room``."""
+def beyond(values: Floats, low: float, high: float) -> Floats:
+    """The values under ``low`` or over ``high``."""

@@ -33,7 +33,7 @@ cdef extern from "sifting.h" nogil:
         double total, squares
 
     Moments sum_moments(const double *values, size_t n, double centre, double factor)
-    size_t sift(const double *values, size_t n, double low, double high, double *found, size_t room)
+    size_t sift(const double *values, size_t n, double low, double high, double *found)
 
 
 cdef enum:
@@ -77,7 +77,7 @@ cdef class Program:
     def __len__(self):
         return len(self.instructions)
 
-    def run(self, values, Py_ssize_t start, Py_ssize_t stop, uint64_t seed, str instruction_set):
+    def run(self, values, uint64_t start, uint64_t seed, str instruction_set):
         cdef BlockRunner run_block = block_runner(instruction_set.encode())
         if run_block == NULL:
             raise ValueError(f"this processor has no {instruction_set}")
@@ -85,20 +85,20 @@ cdef class Program:
             raise ValueError("trials start with a stream, and need one array for each output")
         cdef uintptr_t[::1] target = np.empty(len(values), np.uintp)
         cdef double[::1] view
-        cdef Py_ssize_t k, block, trial
+        cdef Py_ssize_t k, block, trial, trials = len(values[0])
         for k, view in enumerate(values):
-            if not 0 <= start <= stop <= len(view):
-                raise IndexError(f"{len(view)} trials do not include {start} to {stop}")
+            if len(view) != trials:
+                raise ValueError("every output needs the same number of trials")
             target[k] = <uintptr_t>&view[0]
 
         cdef double[::1] memory = np.empty(self.registers * self.width + CACHE_LINE)
         cdef double *registers = <double *>((<uintptr_t>&memory[0] | (CACHE_LINE - 1)) + 1)
         cdef Generator generator
         with nogil:
-            for block in range((stop - start + self.width - 1) // self.width):
-                trial = start + block * self.width
+            for block in range((trials + self.width - 1) // self.width):
+                trial = block * self.width
                 if trial % STREAM_TRIALS == 0:
-                    start_stream(&generator, seed, trial // STREAM_TRIALS)
+                    start_stream(&generator, seed, (start + trial) // STREAM_TRIALS)
                 run_block(
                     &self.instructions[0], len(self.instructions), registers, self.width,
                     &self.shapes[0, 0], &generator,
@@ -107,7 +107,7 @@ cdef class Program:
                     keep(
                         <double *>target[k] + trial,
                         registers + <Py_ssize_t>self.outputs[k] * self.width,
-                        min(self.width, stop - trial),
+                        min(self.width, trials - trial),
                     )
 
 
@@ -125,10 +125,10 @@ def moments(const double[::1] values, double centre, double scale):
     return sums.count, sums.total, sums.squares
 
 
-def beyond(const double[::1] values, double low, double high, size_t room):
-    tails = np.empty(room + 1)
+def beyond(const double[::1] values, double low, double high):
+    tails = np.empty(len(values))
     cdef double[::1] found = tails
     cdef size_t count
     with nogil:
-        count = sift(&values[0], len(values), low, high, &found[0], room)
-    return tails[:count]
+        count = sift(&values[0], len(values), low, high, &found[0])
+    return tails[:count].copy()

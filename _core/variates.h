@@ -1,6 +1,6 @@
 /* Random variates, a block at a time.
  *
- * The loops are plain C without branches or library calls, so that a compiler can vectorise them. Each is
+ * The busy loops are plain C without branches or calls, so that a compiler can vectorise them. Each is
  * rounded as written, and therefore gives the same bits at any vector width. */
 #ifndef KNUDSEN_VARIATES_H
 #define KNUDSEN_VARIATES_H
@@ -72,29 +72,33 @@ INLINE void draw_bits(Generator *__restrict g, uint64_t *__restrict out, size_t 
 /* The upper 52 bits as an odd multiple of 2^-53: never 0 or 1, and symmetric about one half. */
 INLINE double uniform(uint64_t bits) { return as_double(bits >> 12 | as_bits(1.0)) - (1 - 0x1p-53); }
 
-/* ln x = e ln 2 + 2 artanh((m - 1)/(m + 1)) for x = m 2^e > 0, with m within a factor of root 2 of 1.
- * The relative error is about 1e-15. */
-INLINE double logarithm(double x) {
+/* The next two work in single precision, which doubles the lanes and shortens the series. A normal variate
+ * errs by under 1e-6, where 1e8 trials resolve 1e-4. The model itself is evaluated in double precision. */
+
+/* ln x = e ln 2 + 2 artanh((m - 1)/(m + 1)) for x = m 2^e > 0, with m within a factor of root 2 of 1. */
+INLINE float logarithm(double x) {
     uint64_t biased = (as_bits(x) + as_bits(1.0) - as_bits(0.7071067811865476)) >> 52;
-    double m = as_double(as_bits(x) + as_bits(1.0) - (biased << 52));
-    double e = as_double(biased | as_bits(0x1p52)) - (0x1p52 + 1023);
-    double s = (m - 1) / (m + 1), q = s * s, qq = q * q;
-    double even = 2 + qq * (2. / 5 + qq * (2. / 9 + qq * (2. / 13 + qq * (2. / 17))));
-    double odd = 2. / 3 + qq * (2. / 7 + qq * (2. / 11 + qq * (2. / 15)));
-    return e * 0.6931471805599453 + s * (even + q * odd);
+    float excess = (float)(as_double(as_bits(x) + as_bits(1.0) - (biased << 52)) - 1);
+    float s = excess / (excess + 2), q = s * s;
+    float series = 2 + q * (2.f / 3 + q * (2.f / 5 + q * (2.f / 7)));
+    return (float)((int32_t)biased - 1023) * 0.69314718f + s * series;
 }
 
-/* A uniform point on the unit circle, to 1e-13: Taylor series over one quarter, and two bits that reflect it
- * into the others. */
-INLINE void on_circle(uint64_t bits, double *x, double *y) {
-    double t = (uniform(bits) - 0.5) * 1.5707963267948966, q = t * t;
-    double s = 1. / 362880 + q * (-1. / 39916800 + q * (1. / 6227020800));
-    double c = 1. / 40320 + q * (-1. / 3628800 + q * (1. / 479001600 + q * (-1. / 87178291200)));
-    uint64_t sine = as_bits(t * (1 + q * (-1. / 6 + q * (1. / 120 + q * (-1. / 5040 + q * s)))));
-    uint64_t cosine = as_bits(1 + q * (-1. / 2 + q * (1. / 24 + q * (-1. / 720 + q * c)))) ^ bits >> 11 << 63;
-    uint64_t swap = (sine ^ cosine) & (0 - (bits >> 10 & 1));
-    *x = as_double(cosine ^ swap);
-    *y = as_double(sine ^ swap);
+/* A uniform point on the unit circle: Taylor series over one quarter, and two bits that reflect it into the
+ * others. */
+INLINE void on_circle(uint32_t bits, float *x, float *y) {
+    float t = (float)(int32_t)(bits | 2) * (0.78539816f * 0x1p-31f), q = t * t;
+    float sine = t * (1 + q * (-1.f / 6 + q * (1.f / 120 + q * (-1.f / 5040 + q * (1.f / 362880)))));
+    float cosine = 1 + q * (-1.f / 2 + q * (1.f / 24 + q * (-1.f / 720 + q * (1.f / 40320))));
+    uint32_t a, b;
+    memcpy(&a, &cosine, sizeof a);
+    memcpy(&b, &sine, sizeof b);
+    a ^= bits >> 1 << 31;
+    uint32_t swap = (a ^ b) & (0 - (bits & 1));
+    a ^= swap;
+    b ^= swap;
+    memcpy(x, &a, sizeof a);
+    memcpy(y, &b, sizeof b);
 }
 
 /* Each of the four distributions has mean 0 and variance 1. */
@@ -102,15 +106,15 @@ INLINE void on_circle(uint64_t bits, double *x, double *y) {
 /* Box and Muller's transform. It reaches 8.57 standard deviations. */
 INLINE void draw_normal(Generator *g, double *__restrict out, size_t n) {
     uint64_t bits[WIDEST];
-    double radius[WIDEST / 2];
+    float radius[WIDEST / 2];
     size_t half = n / 2;
     draw_bits(g, bits, n);
     for (size_t i = 0; i < half; i++) radius[i] = -2 * logarithm(uniform(bits[i]));
     for (size_t i = 0; i < half; i++) {
-        double x, y, r = sqrt(radius[i]);
-        on_circle(bits[half + i], &x, &y);
-        out[i] = r * x;
-        out[half + i] = r * y;
+        float x, y, r = sqrtf(radius[i]);
+        on_circle((uint32_t)bits[half + i], &x, &y);
+        out[i] = (double)r * x;
+        out[half + i] = (double)r * y;
     }
 }
 
@@ -126,14 +130,11 @@ INLINE void draw_triangular(Generator *g, double *__restrict out, size_t n) {
     for (size_t i = 0; i < n; i++) out[i] = (uniform(bits[i]) - uniform(bits[n + i])) * sqrt(6.0);
 }
 
+/* This one crowds against its limits, and so needs the full precision of the library. */
 INLINE void draw_arcsine(Generator *g, double *__restrict out, size_t n) {
     uint64_t bits[WIDEST];
     draw_bits(g, bits, n);
-    for (size_t i = 0; i < n; i++) {
-        double x, y;
-        on_circle(bits[i], &x, &y);
-        out[i] = x * sqrt(2.0);
-    }
+    for (size_t i = 0; i < n; i++) out[i] = sin((uniform(bits[i]) - 0.5) * 3.141592653589793) * sqrt(2.0);
 }
 
 /* sqrt(dof / chi-square), which turns a normal variate into Student's t. Half a chi-square is a gamma

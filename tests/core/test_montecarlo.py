@@ -72,7 +72,7 @@ def test_the_square_of_an_uncertain_zero(tape):
 @pytest.mark.parametrize("op", [Op.MULTIPLY, Op.MAXIMUM, Op.POWER], ids=["smooth", "ties", "failures"])
 def test_summaries_match_a_full_sort(tape, op, probability):
     y, values = tape.operate(op, tape.source(1, 1), tape.constant(0.3)), np.empty(100_003)
-    reduce_model(tape, [y]).program.run([values], 0, len(values), 1, "portable")
+    reduce_model(tape, [y]).program.run([values], 0, 1, "portable")
     ranked = np.sort(values[~np.isnan(values)])
     q = int(probability * len(ranked) + 0.5)
     symmetric, shortest = (len(ranked) - q + 1) // 2 - 1, np.argmin(ranked[q:] - ranked[:-q])

@@ -19,7 +19,7 @@ NORMAL, RECTANGULAR, TRIANGULAR, ARCSINE = Distribution
 
 def draw(tape, outputs, trials=200_000):
     values = np.empty((len(outputs), trials))
-    reduce_model(tape, outputs).program.run(values, 0, trials, 1, INSTRUCTION_SETS[0])
+    reduce_model(tape, outputs).program.run(values, 0, 1, INSTRUCTION_SETS[0])
     return values
 
 

@@ -16,7 +16,7 @@ from knudsen._core.trials import INSTRUCTION_SETS, STREAM, Code, Program, beyond
 
 def draw(tape, outputs, trials, seed=1, instruction_set=INSTRUCTION_SETS[0]):
     values = np.empty((len(outputs), trials))
-    reduce_model(tape, outputs).program.run(values, 0, trials, seed, instruction_set)
+    reduce_model(tape, outputs).program.run(values, 0, seed, instruction_set)
     return values
 
 
@@ -47,13 +47,13 @@ def published_bits(seed, count):
 @pytest.mark.parametrize("instruction_set", INSTRUCTION_SETS)
 def test_normal_variates_are_box_muller_on_xoshiro(instruction_set):
     bits = np.array(list(published_bits(7, STREAM)), np.uint64).reshape(-1, 2, 128)
-    uniform = ((bits >> 12) + 0.5) / 2**52
-    radius, angle = np.sqrt(-2 * np.log(uniform[:, 0])), (uniform[:, 1] - 0.5) * math.pi / 2
-    point = np.array([np.cos(angle) * np.where(bits[:, 1] >> 11 & 1, -1, 1), np.sin(angle)])
-    expected = radius * np.where(bits[:, 1] >> 10 & 1, point[::-1], point)
+    radius = np.sqrt(-2 * np.log(((bits[:, 0] >> 12) + 0.5) / 2**52))
+    angle = bits[:, 1].astype(np.int32) / 2**31 * math.pi / 4
+    point = np.array([np.cos(angle) * np.where(bits[:, 1] & 2, -1, 1), np.sin(angle)])
+    expected = radius * np.where(bits[:, 1] & 1, point[::-1], point)
     tape = Tape()
     (values,) = draw(tape, [tape.source(0, 1)], STREAM, 7, instruction_set)
-    assert values == approx(expected.swapaxes(0, 1).ravel(), rel=1e-10)
+    assert values == approx(expected.swapaxes(0, 1).ravel(), abs=1e-6)
 
 
 @pytest.mark.parametrize("correlated", [False, True], ids=["alone", "copula"])
@@ -82,9 +82,7 @@ def test_distributions_with_their_tails(distribution, dof, law, correlated):
 def test_far_tails_of_the_normal_distribution():
     tape = Tape()
     source, limits = tape.source(0, 1), np.array([3.5, 4, 4.5, 5])
-    far = np.concatenate(
-        [beyond(draw(tape, [source], 10**6, seed)[0], -3.5, 3.5, 10**4) for seed in range(60)]
-    )
+    far = np.concatenate([beyond(draw(tape, [source], 10**6, seed)[0], -3.5, 3.5) for seed in range(60)])
     expected = 6e7 * stats.norm.sf(limits)
     for side in (far, -far):
         assert (abs((side[:, None] > limits).sum(axis=0) - expected) < 3.5 * np.sqrt(expected)).all()
@@ -127,13 +125,12 @@ def test_sifting_passes_over_failed_trials(count, failing):
     scaled = (values[~np.isnan(values)] - 1) / 2
     assert moments(values, 1, 2) == approx((len(scaled), scaled.sum(), (scaled**2).sum()))
     outside = values[abs(values) > 1]
-    assert list(beyond(values, -1, 1, len(outside))) == list(outside)
-    assert len(beyond(values, -1, 1, len(outside) // 2)) == 0
+    assert list(beyond(values, -1, 1)) == list(outside)
 
 
 def test_a_program_stays_within_its_memory():
     for instruction in [(Code.NORMAL, -1, 0, 0, 0, 0), (Code.RESHAPE, 1, 0, 0, 0, 0)]:
         with pytest.raises(ValueError, match="does not exist"):
             Program([instruction], [0], [])
-    with pytest.raises(IndexError):
-        Program([(Code.NORMAL, 0, 0, 0, 0, 0)], [0], []).run([np.empty(10)], 0, 11, 1, "portable")
+    with pytest.raises(ValueError, match="same number"):
+        Program([(Code.NORMAL, 0, 0, 0, 0, 0)], [0, 0], []).run([np.empty(10), np.empty(9)], 0, 1, "portable")
