@@ -1,4 +1,7 @@
+import itertools
+import json
 import os
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -39,3 +42,52 @@ def knudsen(tmp_path, monkeypatch):
         return CliRunner().invoke(app, [str(word) for word in arguments], input=typed, catch_exceptions=False)
 
     return call
+
+
+@pytest.fixture(autouse=True)
+def _own_locks(tmp_path_factory, monkeypatch):
+    """Tests that run side by side must not find each other's stations taken."""
+    monkeypatch.setenv("KNUDSEN_LOCKS", str(tmp_path_factory.getbasetemp() / "locks"))
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write a file. YAML that has no ``format`` is given the heading of a procedure, on lines 1 to 4."""
+
+    def write(text, name="procedure.yaml"):
+        text = textwrap.dedent(text).lstrip("\n")
+        if name.endswith(".yaml") and "format:" not in text:
+            text = f"format: 1\nid: {Path(name).stem}\nversion: 1.0.0\ntitle: A test\n{text}"
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def run(write, tmp_path):
+    """Run a procedure, given as text, a path or a library id, into a new folder."""
+    from knudsen import engine
+
+    numbers = itertools.count()
+
+    def run(procedure, **options):
+        if isinstance(procedure, str) and ":" in procedure:
+            procedure = write(procedure)
+        options.setdefault("record", tmp_path / f"run{next(numbers)}")
+        return engine.run(procedure, **options)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def journal():
+    """The entries of a run's journal, or those of some kinds."""
+
+    def journal(folder, *kinds):
+        lines = (Path(folder) / "journal.jsonl").read_text().splitlines()
+        return [entry for entry in map(json.loads, lines) if not kinds or entry["kind"] in kinds]
+
+    return journal

@@ -36,7 +36,7 @@ def duration(seconds: float) -> str:
     """``45 s``, ``3 min 20 s``, ``2 h 5 min`` or ``1 d 3 h``."""
     if seconds < 10:
         return f"{seconds:.2g} s"
-    left, parts = round(seconds), []
+    left, parts = round(seconds), list[str]()
     for word, size in (("d", 86400), ("h", 3600), ("min", 60), ("s", 1)):
         count, left = divmod(left, size)
         if count or parts:

@@ -1,0 +1,54 @@
+"""The Python face of Knudsen."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
+from .evaluation.curves import fit
+from .evaluation.ducts import transmission
+from .language.mistakes import InputError
+from .language.procedure import Procedure
+from .running.control import Control
+from .running.finding import find_procedure
+from .running.record import Record, open_record
+from .running.starting import Order, TableFile, start
+
+__all__ = ["InputError", "fit", "load", "open_record", "run", "transmission"]
+
+
+def load(procedure: str | Path) -> Procedure:
+    """Check a procedure file or library id, and give something for ``run``. Raises InputError."""
+    return find_procedure(procedure)
+
+
+def run(
+    procedure: Procedure | str | Path,
+    *,
+    station: str | Path | None = None,
+    simulate: bool = False,
+    seed: int = 1,
+    inputs: Mapping[str, str | float] | None = None,
+    tables: Mapping[str, str | Path] | None = None,
+    earlier: Mapping[str, tuple[str | Path, str]] | None = None,
+    monte_carlo: int | Literal["auto"] | None = None,
+    record: str | Path | None = None,
+) -> Record:
+    """Do what ``knudsen run`` does. ``earlier`` gives, for an input, a run's folder and one of its results.
+
+    Raises InputError if the run is refused. Any other ending is in the record's ``status``.
+    """
+    order = Order(
+        procedure,
+        station,
+        simulate,
+        seed,
+        {name: str(value) for name, value in (inputs or {}).items()},
+        {name: TableFile(Path(path)) for name, path in (tables or {}).items()},
+        {name: (Path(folder), result) for name, (folder, result) in (earlier or {}).items()},
+        None if monte_carlo is None else 0 if monte_carlo == "auto" else int(monte_carlo),
+        Path(record) if record else None,
+    )
+    found = start(order, Control())
+    if found.status == "refused":
+        raise InputError.at("", found.reason)
+    return found

@@ -1,0 +1,110 @@
+"""What a run shows on standard error while it goes on."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.panel import Panel
+from rich.table import Table
+from rich.text import Text
+
+from ..report.rounding import duration
+from ..running.journal import Entry
+from ..running.view import View
+from .output import terminal
+
+
+class Progress:
+    """A live panel on a terminal. Elsewhere, only the lines that are worth keeping."""
+
+    def __init__(self, console: Console) -> None:
+        self._console, self._view = console, View()
+        self._live: Live | None = None
+
+    def tick(self, now: float) -> None:
+        self._view.now = now
+
+    def show(self, entry: Entry) -> None:
+        view, asked = self._view, self._view.prompt
+        view.see(entry)
+        if view.prompt and not view.simulated:  # a panel that is redrawn would wipe out what is being typed
+            self.close()
+            if self._console.is_terminal and not asked:
+                self._console.print(self._panel())
+        elif line := _line(entry):
+            when = (f"{duration(round(entry['t'])):>12}  ", "dim")
+            self._console.print(Text.assemble(when, line), soft_wrap=True)
+        if entry["kind"] == "end":
+            self.close()
+        elif entry["kind"] == "schedule" and self._console.is_terminal and not self._live:
+            self._live = Live(console=self._console, transient=True, get_renderable=self._panel)
+            self._live.start()
+
+    def close(self) -> None:
+        live, self._live = self._live, None
+        if live:
+            with suppress(OSError):
+                live.stop()
+
+    def _panel(self) -> RenderableType:
+        view, grid = self._view, Table.grid(padding=(0, 2))
+        grid.add_column(style="dim", no_wrap=True)
+        grid.add_column()
+        rows = [("Stage", view.stage), ("Step", view.step), ("Elapsed", duration(round(view.now)))]
+        if (until := view.until) is not None:
+            rows.append(
+                (
+                    "Time left",
+                    ("at most " if view.at_most else "") + duration(round(max(until - view.now, 0))),
+                )
+            )
+        for label, text in rows:
+            if text:
+                grid.add_row(label, Text(text))
+        bench = Table.grid(padding=(0, 2))
+        for role, state in list(view.outputs.items()):
+            bench.add_row(Text(role), Text(state, "bold green" if state in ("open", "on") else "bold"))
+        for role, each in list(view.readings.items()):
+            age = f"{duration(round(view.now - each['t']))} ago"
+            bench.add_row(Text(role), Text(f"{each['value']:.6g} {each['unit']}", "bold"), Text(age, "dim"))
+        title = Text(f"{view.title}: {view.state}" + (" (SIMULATED)" if view.simulated else ""))
+        return Panel(Group(grid, "", bench) if bench.rows else grid, title=title, title_align="left")
+
+
+def _line(entry: Entry) -> Text | None:
+    match entry:
+        case {"kind": "stage"}:
+            return Text(f"Stage: {entry['name']}", "bold")
+        case {"kind": "step", "step": "note" | "hold"}:
+            return Text(entry["text"])
+        case {"kind": "confirmation"}:
+            return Text(f"Done: {entry['text']}")
+        case {"kind": "warning"}:
+            return Text(f"Warning: {entry['text']}", "yellow")
+        case {"kind": "trip" | "stop" | "fault"}:
+            return Text(f"{_WORDS[entry['kind']]}: {entry['reason']}", "bold red")
+        case {"kind": kind} if kind in _WORDS:
+            return Text(_WORDS[kind])
+    return None
+
+
+_WORDS = {
+    "trip": "Interlock",
+    "stop": "Stopping",
+    "fault": "Fault",
+    "safe_state": "Making the bench safe",
+    "superseded": "The stage will start again",
+    "pause": "Paused; 'knudsen continue' goes on",
+    "continue": "Going on",
+    "resume": "Resuming",
+}
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    display = Progress(terminal(stderr=True))
+    try:
+        yield display
+    finally:
+        display.close()

@@ -1,0 +1,201 @@
+"""``knudsen run`` and ``knudsen resume``"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..language.mistakes import InputError, quoted
+from . import reading
+from .output import UNUSABLE_INPUT, VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
+
+if TYPE_CHECKING:
+    from ..running.plan import Plan
+    from ..running.record import Record
+    from ..running.starting import TableFile
+
+Procedure = Annotated[str, typer.Argument(metavar="PROCEDURE", help="A procedure file, or a library id.")]
+Station = Annotated[
+    str | None, typer.Option("--station", metavar="FILE", help="A station file, or a library name.")
+]
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder.")]
+Speed = Annotated[
+    float | None,
+    typer.Option(
+        "--speed", metavar="TIMES_REAL", min=1e-3, max=1e9, help="Slow a rehearsal down to this pace."
+    ),
+]
+
+
+def _pairs(option: str, metavar: str, about: str) -> Any:
+    return typer.Option(option, metavar=metavar, help=f"{about} May be repeated.")
+
+
+Pairs = list[str] | None
+
+
+def run(
+    procedure: Procedure,
+    station: Station = None,
+    simulate: Annotated[bool, typer.Option("--simulate", help="Rehearse on the simulated bench.")] = False,
+    seed: Annotated[int, typer.Option(metavar="N", help="For the simulated bench and for Monte Carlo.")] = 1,
+    speed: Speed = None,
+    settings: Annotated[
+        Pairs, _pairs("--set", "NAME=QUANTITY", "Give an input, as '1.5 L' or '1.5 L ± 2 mL'.")
+    ] = None,
+    earlier: Annotated[
+        Pairs, _pairs("--from", "NAME=DIR[:RESULT]", "Take an input from an earlier run.")
+    ] = None,
+    tables: Annotated[Pairs, _pairs("--table", "NAME=FILE", "Take a table's rows from a file.")] = None,
+    monte_carlo: Annotated[
+        str | None, typer.Option(metavar="TRIALS", help="A number of trials, or auto.")
+    ] = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default, a new folder in runs/.")
+    ] = None,
+    allow_overdue: Annotated[
+        str | None, typer.Option(metavar="REASON", help="Start although a calibration is overdue.")
+    ] = None,
+    as_json: AsJson = False,
+    columns: Annotated[
+        Pairs, _pairs("--column", "TABLE.NAME=HEADING", "Which of a file's columns this is.")
+    ] = None,
+    units: Annotated[Pairs, _pairs("--unit", "TABLE.NAME=UNIT", "The unit of a file's column.")] = None,
+    windows: Annotated[Pairs, _pairs("--window", "TABLE=FROM..TO", "Use only these times of a file.")] = None,
+    decimal: reading.Decimal = None,
+    separator: reading.Separator = None,
+    date_order: reading.DateOrder = None,
+    time_zone: reading.TimeZone = None,
+    encoding: reading.Encoding = None,
+    sheet: reading.Sheet = None,
+    lines: reading.Lines = None,
+    missing: reading.Missing = None,
+) -> None:
+    """Carry out a procedure, or work out a calculation."""
+    from ..running.control import Control
+
+    control = Control()
+    with refusing_bad_input(as_json):
+        with control.taking_signals():
+            from ..running.starting import Order, start
+            from ..running.surroundings import Circumstances
+            from .display import progress
+
+        if speed and not simulate:
+            raise InputError.at("--speed", "only a rehearsal has a speed; add --simulate")
+        options = {
+            "decimal": decimal,
+            "separator": separator,
+            "date_order": date_order,
+            "time_zone": time_zone,
+        }
+        options |= {"encoding": encoding, "sheet": sheet, "lines": lines}
+        order = Order(
+            procedure,
+            station,
+            simulate,
+            seed,
+            named("--set", settings),
+            _table_files(tables, columns, units, windows, {**options, "missing": missing}),
+            {name: _source(name, text) for name, text in named("--from", earlier).items()},
+            _trials(monte_carlo),
+            record,
+            allow_overdue,
+            Circumstances(speed),
+        )
+        with progress() as display:
+            found = start(order, control, display)
+    _conclude(found, as_json)
+
+
+def resume(
+    folder: Folder,
+    yes: Annotated[bool, typer.Option("--yes", help="Go on without asking.")] = False,
+    speed: Speed = None,
+    as_json: AsJson = False,
+) -> None:
+    """Make the bench safe, and start the interrupted stage of a run again."""
+    from ..running import resuming
+    from ..running.control import Control
+    from ..running.surroundings import Circumstances
+    from .display import progress
+
+    def agree(plan: "Plan") -> None:
+        if yes or plan.setup.simulate or plan.reducing or not plan.station:
+            return
+        if not sys.stdin.isatty():
+            raise InputError.at(str(folder), "resuming moves valves, and there is nobody to ask; add --yes")
+        question = f"Make {plan.station.file.id} safe, set its valves as the stage found them, and go on?"
+        typer.confirm(question, abort=True, err=True)
+
+    with refusing_bad_input(as_json), progress() as display:
+        found = resuming.resume(folder, Control(), display, agree, Circumstances(speed))
+    _conclude(found, as_json)
+
+
+def _conclude(record: "Record", as_json: bool) -> None:
+    if record.status == "refused":
+        typer.echo(record.reason, err=True)
+    if as_json:
+        print_json(record.as_json())
+    elif record.status != "refused":
+        from ..report.terminal import shown
+
+        console = terminal()
+        for part in shown(record):
+            console.print(part, soft_wrap=not hasattr(part, "columns"))
+        console.print(f"Record: {record.folder}", soft_wrap=True)
+    if record.status != "completed":
+        raise typer.Exit(UNUSABLE_INPUT if record.status == "refused" else VERDICT_AGAINST)
+
+
+def named(option: str, pairs: Pairs) -> dict[str, str]:
+    found = {}
+    for pair in pairs or ():
+        name, sign, value = (part.strip() for part in pair.partition("="))
+        if not (name and sign and value) or not "".join(pair.split()).isprintable():
+            raise InputError.at(option, f"write a name, = and a value, and not {quoted(pair)}")
+        if name in found:
+            raise InputError.at(option, f"{name} is given twice; keep one")
+        found[name] = value
+    return found
+
+
+def _table_files(
+    tables: Pairs, columns: Pairs, units: Pairs, windows: Pairs, options: dict[str, Any]
+) -> dict[str, "TableFile"]:
+    from ..running.starting import TableFile
+
+    given = {key: value for key, value in options.items() if value}
+    files = {
+        name: TableFile(Path(path), options=dict(given)) for name, path in named("--table", tables).items()
+    }
+    for option, pairs in (("--column", columns), ("--unit", units), ("--window", windows)):
+        for path, value in named(option, pairs).items():
+            table, _, column = (path, "", "window") if option == "--window" else path.rpartition(".")
+            if table not in files:
+                raise InputError.at(
+                    f"{option} {path}", "start this with the name of a table that --table gives"
+                )
+            file = files[table]
+            {"--column": file.columns, "--unit": file.units, "--window": file.options}[option][column] = value
+    return files
+
+
+def _source(name: str, text: str) -> tuple[Path, str]:
+    folder, _, result = text.rpartition(":")
+    return (Path(folder), result) if folder and result.isidentifier() else (Path(text), name)
+
+
+def _trials(text: str | None) -> int | None:
+    if text is None or text == "auto":
+        return 0 if text else None
+    try:
+        if (trials := float(text)) >= 1 and trials.is_integer():
+            return int(trials)
+    except ValueError:
+        pass
+    raise InputError.at(
+        "--monte-carlo", f"give a number of trials, such as 1000000, or auto; not {quoted(text)}"
+    )

@@ -1,0 +1,83 @@
+"""A result as it is stored and handed over. Every figure is unrounded, and in the result's unit."""
+
+from typing import Annotated, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+_T = TypeVar("_T")
+IfAny = Annotated[_T | None, Field(exclude_if=lambda value: value is None)]
+"""Left out of JSON when there is none."""
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+class Contribution(Frozen):
+    """One line of a budget. It may stand for many errors, such as the resolution of each reading."""
+
+    name: str
+    contribution: float
+    share: float
+    """Its part of the variance, with half of each covariance. The shares add up to 1."""
+    u: float | None
+    """The source's own standard uncertainty, in ``unit``. None if its errors have several."""
+    unit: str | None
+    """None for the scatter of a mean or fit, whose ``u`` is in SI."""
+    sensitivity: float | None
+    """The change of the result for a change of one ``unit``. For many errors, the root sum of squares."""
+    distribution: str
+    dof: float | None
+
+
+class ExactInput(Frozen):
+    name: str
+    unit: str
+    sensitivity: float | None
+    """None where it is infinite."""
+
+
+class MonteCarlo(Frozen):
+    mean: float | None
+    u: float | None
+    """None where Student's t with one or two degrees of freedom leaves the result without one."""
+    coverage: float
+    interval: tuple[float, float]
+    shortest_interval: tuple[float, float]
+    trials: int
+    failed: int
+    """Trials that left the domain of a function. The figures are from the others."""
+    first_order_adequate: bool
+    """The test of JCGM 101, section 8."""
+
+
+class ClassicTotal(Frozen):
+    """Limits and 3σ errors, as NIST combined them before the GUM. These are not standard uncertainties."""
+
+    rule: str
+    systematic: float
+    random: float
+    total: float
+
+
+class Estimate(Frozen):
+    value: float
+    unit: str
+    u: float
+    dof: float | None
+    """None where it is infinite."""
+    k: float
+    U: float
+    coverage: float
+    budget: tuple[Contribution, ...]
+    exact_inputs: tuple[ExactInput, ...] = ()
+    about: IfAny[str] = None
+    classic: IfAny[ClassicTotal] = None
+    monte_carlo: IfAny[MonteCarlo] = None
+    truth: IfAny[float] = None
+    """What a simulated bench knows the value to be."""
+
+
+class Correlated(Frozen):
+    between: tuple[str, str]
+    r: float

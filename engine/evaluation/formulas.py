@@ -1,0 +1,132 @@
+"""Works out checked formulas on a model's tape."""
+
+from collections.abc import Callable, Mapping
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._core.clausing import GeometryError
+from ..._core.gases import GasError
+from ..._core.regression import FitError
+from ..._core.tape import DomainError, Op
+from ..language.formula import COMPARISONS, Apply, Formula, Number, Reference, Tree, Word
+from ..language.inference import CONSTANTS
+from ..language.mistakes import InputError
+from .functions import FUNCTIONS, Call
+from .model import Model
+from .values import Floats, Impossible, Numbers, Truth, Value, rows_of
+
+_ARITHMETIC = {
+    "+": Op.ADD,
+    "-": Op.SUBTRACT,
+    "*": Op.MULTIPLY,
+    "/": Op.DIVIDE,
+    "^": Op.POWER,
+    "negate": Op.NEGATE,
+}
+_LOGIC: dict[str, Callable[..., NDArray[np.bool_]]] = {
+    "and": np.logical_and,
+    "or": np.logical_or,
+    "not": np.logical_not,
+}
+
+
+class Evaluation:
+    """The values of formulas at one moment. Each named formula is worked out once."""
+
+    def __init__(
+        self, model: Model, formulas: Mapping[str, Formula], names: Mapping[str, Value | InputError]
+    ) -> None:
+        self.model = model
+        self._formulas = formulas
+        self._names = names
+        self._known: dict[str, Value | InputError] = {}
+
+    def value(self, formula: Formula) -> Value:
+        """Raises InputError at the part that has no value."""
+        self._prepare(formula)
+        return self._value(formula, formula.tree)
+
+    def numbers(self, formula: Formula) -> Numbers:
+        return cast(Numbers, self.value(formula))
+
+    def number(self, formula: Formula) -> float:
+        return self.model.tape.value(self.numbers(formula).node)
+
+    def holds(self, formula: Formula) -> bool:
+        return bool(cast(Truth, self.value(formula)).flags.all())
+
+    def _prepare(self, formula: Formula) -> None:
+        """Work out the formulas beneath this one, deepest first. A failure counts only if it is used."""
+        waiting = self._unknown(formula)
+        while waiting:
+            name = waiting[-1]
+            if beneath := self._unknown(self._formulas[name]):
+                waiting += beneath
+            elif waiting.pop() not in self._known:
+                try:
+                    self._known[name] = self._value(self._formulas[name], self._formulas[name].tree)
+                except InputError as error:
+                    self._known[name] = error
+
+    def _unknown(self, formula: Formula) -> list[str]:
+        names = (reference.name for reference in reversed(formula.references))
+        return [name for name in names if name in self._formulas and name not in self._known]
+
+    def _value(self, formula: Formula, tree: Tree) -> Value:
+        match tree:
+            case Number():
+                return self.model.constant(tree.value)
+            case Word():
+                return tree.text
+            case Reference():
+                value = self._named(tree.name)
+                for member in tree.members:
+                    value = cast(Mapping[str, Value], value)[member]
+                return value
+            case Apply():
+                try:
+                    return self._applied(formula, tree)
+                except (DomainError, FitError, GasError, GeometryError, Impossible, OverflowError) as error:
+                    row = f" in row {error.row + 1}" if isinstance(error, DomainError) and error.row else ""
+                    text = f"{formula.source(tree)[:100]} has no value{row}: {error}"
+                    raise InputError.at(formula.place_of(tree), text) from None
+
+    def _named(self, name: str) -> Value:
+        if name in CONSTANTS:
+            return self.model.constant(CONSTANTS[name].value)
+        value = self._known[name] if name in self._known else self._names[name]
+        if isinstance(value, InputError):
+            raise value
+        return value
+
+    def _applied(self, formula: Formula, tree: Apply) -> Value:
+        name, first = tree.name, self._value(formula, tree.operands[0])
+        if isinstance(first, Truth) and not first.rows:  # what is not needed is not worked out
+            if name == "if":
+                return self._value(formula, tree.operands[1 if first.flags[0] else 2])
+            if name == ("or" if first.flags[0] else "and"):
+                return first
+        operands = [first, *(self._value(formula, operand) for operand in tree.operands[1:])]
+        if name in _ARITHMETIC:
+            return self.model.apply(_ARITHMETIC[name], *cast(list[Numbers], operands))
+        if name in _LOGIC:
+            truths = cast(list[Truth], operands)
+            rows = rows_of(*truths)
+            return Truth(_LOGIC[name](*(truth.flags for truth in truths)), rows)
+        if name in COMPARISONS:
+            a, b = cast(list[Numbers], operands)
+            rows = rows_of(a, b)
+            return Truth(_compare(name, self.model.values(a), self.model.values(b)), rows)
+        call = Call(self.model, [formula.source(operand) for operand in tree.operands])
+        return FUNCTIONS[name].compute(call, *operands)
+
+
+def _compare(operator: str, a: Floats, b: Floats) -> NDArray[np.bool_]:
+    """Values that differ only by the rounding of a change of unit are equal."""
+    equal = np.abs(a / 2 - b / 2) <= 1e-14 * np.abs(a)
+    if operator in ("==", "!="):
+        return equal if operator == "==" else ~equal
+    beyond = a < b if operator[0] == "<" else a > b
+    return beyond | equal if "=" in operator else beyond & ~equal

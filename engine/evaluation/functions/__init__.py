@@ -1,0 +1,6 @@
+"""The functions that formulas can use."""
+
+from . import columns, ducts, elementary, fits
+from .registry import FUNCTIONS, Call
+
+__all__ = ["FUNCTIONS", "Call", "columns", "ducts", "elementary", "fits"]

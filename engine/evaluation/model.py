@@ -1,0 +1,154 @@
+"""One run's measurement model: the tape, and what each source of error on it is."""
+
+import math
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._core.tape import Distribution, Op, Tape
+from ..language.statements import Error
+from ..language.units import Unit
+from .values import Floats, Nodes, Numbers, Rows, rows_of
+
+
+@dataclass(frozen=True)
+class Source:
+    """What is known of a source of error. Those that have one name make one line of a budget."""
+
+    name: str
+    unit: Unit | None = None
+    distribution: str = "normal"
+    dof: float = math.inf
+    random: bool = False
+    identity: str | None = None
+    """Equal in every run that has this same error. None for one that belongs to this run alone."""
+    ensemble: str | None = None
+    """Equal for sources whose uncertainties were estimated from the same observations."""
+    rounding: bool = False
+
+    @classmethod
+    def stated(cls, name: str, error: Error, unit: Unit | None, identity: str | None = None) -> "Source":
+        return cls(name, unit, error.distribution, error.dof, error.random or identity is None, identity)
+
+
+@dataclass(frozen=True)
+class _Scatter:
+    """An error estimated from the residuals of some rows."""
+
+    node: int
+    rows: Rows
+    direction: Floats
+    residuals: Floats
+
+
+class Model:
+    def __init__(self, run: str = "") -> None:
+        self.run = run
+        self.tape = Tape()
+        self.sources: dict[int, Source] = {}
+        self.uncertainties: dict[int, float] = {}
+        self.warnings: dict[str, None] = {}
+        self.row_errors: dict[Hashable, Nodes] = {}
+        """Errors that formulas gave to rows, so that the same rows get the same errors when asked again."""
+        self._identified: dict[str, int] = {}
+        self._ensembles: dict[str, int] = {}
+        self._scatter: list[_Scatter] = []
+        self._tables = 0
+
+    def new_table(self) -> int:
+        self._tables += 1
+        return self._tables
+
+    def new_rows(self, count: int) -> Rows:
+        return Rows(self.new_table(), np.arange(count))
+
+    def error(self, source: Source, u: float) -> int:
+        """The node of an error whose expected value is zero."""
+        if source.identity in self._identified:
+            return self._identified[source.identity]
+        ensemble = (
+            self._ensembles.setdefault(source.ensemble, len(self._ensembles)) if source.ensemble else -1
+        )
+        node = self.tape.source(0.0, u, source.dof, _DISTRIBUTIONS[source.distribution], ensemble)
+        self.sources[node], self.uncertainties[node] = source, u
+        if source.identity:
+            self._identified[source.identity] = node
+        return node
+
+    def identity(self, node: int) -> str:
+        return self.sources[node].identity or f"{self.run} {node}"
+
+    def identified(self, identity: str) -> int | None:
+        return self._identified.get(identity)
+
+    def scatter(self, source: Source, u: float, rows: Rows, direction: Floats, residuals: Floats) -> int:
+        """The error that rows with these residuals leave in their weighted sum along a unit ``direction``.
+
+        Two such sums are correlated by the cosine between their directions times that between their
+        residuals, over the rows that they share. For means of the same rows this is JCGM 100, equation 17.
+        """
+        related = [
+            earlier
+            for earlier in self._scatter
+            if earlier.rows.table == rows.table
+            and earlier.rows.index[0] <= rows.index[-1]
+            and rows.index[0] <= earlier.rows.index[-1]
+        ]
+        ensemble = self.sources[related[0].node].ensemble if related else f"{self.run} {len(self.tape)}"
+        new = _Scatter(self.error(replace(source, ensemble=ensemble), u), rows, direction, residuals)
+        for earlier in related:
+            if r := _correlation(earlier, new):
+                self.tape.correlate(earlier.node, new.node, r)
+        self._scatter.append(new)
+        return new.node
+
+    @contextmanager
+    def scratch(self) -> Iterator[None]:
+        """Whatever is added to the model within this block is forgotten at its end."""
+        length, tables, warnings = len(self.tape), self._tables, self.warnings
+        grown: list[dict[Any, Any]] = [self.sources, self.uncertainties, self.row_errors, self._ensembles]
+        sizes, scatter = [len(each) for each in grown], len(self._scatter)
+        self.warnings = {}
+        try:
+            yield
+        finally:
+            self.tape.truncate(length)
+            self._tables, self.warnings = tables, warnings
+            for each, size in zip(grown, sizes, strict=True):
+                while len(each) > size:
+                    each.popitem()
+            del self._scatter[scatter:]
+
+    def constant(self, value: float) -> Numbers:
+        return Numbers.of(self.tape.constant(value))
+
+    def constants(self, values: Floats, rows: Rows | None) -> Numbers:
+        return Numbers(self.tape.constants(values), rows)
+
+    def values(self, numbers: Numbers) -> Floats:
+        return self.tape.values(numbers.nodes)
+
+    def apply(self, op: Op, a: Numbers, b: Numbers | None = None) -> Numbers:
+        rows = rows_of(a, b) if b else a.rows
+        if rows and not len(rows.index):
+            return Numbers(np.empty(0, np.int32), rows)
+        return Numbers(self.tape.apply(op, a.nodes, b.nodes if b else None), rows)
+
+    def weighted_sum(self, value: float, nodes: Nodes, weights: Floats | float) -> Numbers:
+        weights = np.full(len(nodes), weights) if isinstance(weights, float) else weights
+        return Numbers.of(self.tape.linear(value, nodes, weights))
+
+
+_DISTRIBUTIONS = {distribution.name.lower(): distribution for distribution in Distribution}
+
+
+def _correlation(a: _Scatter, b: _Scatter) -> float:
+    _, in_a, in_b = np.intersect1d(a.rows.index, b.rows.index, assume_unique=True, return_indices=True)
+    e, f = (residuals / np.abs(residuals).max() for residuals in (a.residuals, b.residuals))
+    size = math.sqrt(float(e[in_a] @ e[in_a]) * float(f[in_b] @ f[in_b]))
+    r = float(a.direction[in_a] @ b.direction[in_b]) * float(e[in_a] @ f[in_b]) / size if size else 0.0
+    # Rounding must not hide that two errors are the same, or that they are unrelated.
+    return float(round(r)) if abs(r - round(r)) < 1e-13 else r

@@ -1,0 +1,361 @@
+"""Checks a whole procedure before anything runs. Each step says what it demands by calling on the Checker."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+
+from . import kinds
+from .bounds import Bound
+from .document import Text
+from .formula import KEYWORDS, Formula, Number, parse
+from .kinds import Amount, Group, Kind, KindError, Level
+from .mistakes import listed, suggestion
+from .procedure import Need, Procedure, Reported, Result
+from .scope import ELAPSED, Scope
+from .statements import RELATIVE, check_correlations
+from .steps import SAFE_KINDS, Ask, Call, Collect, Read, Record, Step
+from .units import NUMBER
+
+
+class Checker:
+    def __init__(self, scope: Scope, load: Callable[[Text], "Checker | None"]) -> None:
+        self.procedure = scope.procedure
+        self.findings = scope.findings
+        self.results: dict[str, Kind] = {}
+        self._scope = scope
+        self._load = load
+        self._afresh: set[str] = set()
+
+    def check(self) -> None:
+        file, procedure = self.procedure.file, self.procedure
+        procedure.roles.update(file.needs.items())
+        procedure.open_inputs.update({name: given for name, given in file.inputs.items() if not given.value})
+        check_correlations(file.correlations, file.inputs, self.findings)
+        for interlock in file.interlocks:
+            interlock.examine(self)
+        self.safe_state(file.safe_state)
+        self.block(file.steps)
+        self._scope.finish()
+        with self._without(
+            self._readable(), "is read only in steps; add a step such as '- read: {NAME: ROLE}'"
+        ):
+            for name, result in file.results.items():
+                self._result(name, result)
+            self.block(file.checks)
+
+    # The flow of steps
+
+    def block(self, steps: tuple[Step, ...]) -> None:
+        for step in steps:
+            step.examine(self)
+
+    def safe_state(self, steps: tuple[Step, ...]) -> None:
+        for step in steps:
+            if not isinstance(step, SAFE_KINDS):
+                allowed = listed((kind.kind for kind in SAFE_KINDS), "or")
+                self.findings.add(step.place, f"a safe state cannot {step.kind}; it may {allowed}")
+        with (
+            self.unmeasured("a safe state"),
+            self._without(self._readable(), "cannot be read in a safe state"),
+        ):
+            self.block(tuple(step for step in steps if isinstance(step, SAFE_KINDS)))
+
+    def either(self, one: tuple[Step, ...], other: tuple[Step, ...]) -> None:
+        before = dict(self._scope.absent)
+        self.block(one)
+        after_one, self._scope.absent = self._scope.absent, dict(before)
+        self.block(other)
+        absent = self._scope.absent
+        for name in after_one.keys() ^ absent.keys():
+            if isinstance(self._scope.makers[name], Collect):  # it may stay empty
+                absent.pop(name, None)
+            else:
+                absent[name] = (
+                    "has a value after only one way of the 'if' above; give it one in the other too"
+                )
+
+    @contextmanager
+    def loop(self, name: Text | None, kind: Kind | None) -> Iterator[None]:
+        outer, self._afresh = self._afresh, set()
+        if name and name in self._scope.makers and name not in self._scope.absent:
+            self.findings.add(
+                name.place, f"the loop around this one already uses '{name}'; choose another name"
+            )
+        if name:
+            self.define(name, kind)
+        yield
+        for made in self._afresh:
+            self._scope.absent[made] = (
+                "is made afresh in each pass of a loop; 'collect' what you need within it"
+            )
+        if name in self._scope.makers:
+            self._scope.absent[name] = "has a value only within its loop"
+        self._afresh = outer
+
+    @contextmanager
+    def unmeasured(self, what: str) -> Iterator[None]:
+        with self._without([*self._scope.makers, ELAPSED], f"comes from a step, so {what} cannot rely on it"):
+            yield
+
+    @contextmanager
+    def _without(self, names: list[str], reason: str) -> Iterator[None]:
+        before = self._scope.absent
+        self._scope.absent = before | dict.fromkeys(names, reason)
+        yield
+        self._scope.absent = before
+
+    def _readable(self) -> list[str]:
+        return [*(name for name, need in self.procedure.file.needs.items() if need.reads), ELAPSED]
+
+    def define(self, name: Text, kind: Kind | None, *, afresh: bool = False) -> None:
+        if name not in self._scope.makers:
+            return
+        if afresh and name not in self._scope.absent:
+            self.findings.add(name.place, f"this would replace the {name} made above; choose another name")
+        earlier = self.procedure.measured.get(name)
+        if earlier is None:
+            self._scope.learn(name, replace(kind, zero=False) if isinstance(kind, Amount) else kind)
+            self._note_units(name, self._scope.makers[name])
+        elif kind is not None and not _interchangeable(earlier, kind):
+            line = self._scope.makers[name].place.line
+            self.findings.add(
+                name.place, f"{name} has other units or columns on line {line}; make them agree"
+            )
+        self._scope.absent.pop(name, None)
+        if afresh:
+            self._afresh.add(name)
+
+    def _note_units(self, name: Text, step: Step) -> None:
+        cells: dict[str, Formula] = {}
+        if isinstance(step, Ask):
+            self.procedure.units[name] = step.unit
+        elif isinstance(step, Read):
+            cells = {name: step.read[name]}
+        elif isinstance(step, Record):
+            cells = {f"{name}.{column}": formula for column, formula in step.read.items()}
+        for path, formula in cells.items():
+            need = self.procedure.roles.get(formula.name)
+            if need and need.reads:
+                self.procedure.units[path], self.procedure.read_by[path] = need.reads, formula.name
+
+    # Roles
+
+    def _need(self, role: Text) -> Need | None:
+        needs = self.procedure.file.needs
+        if role not in needs and role not in self.findings.doubtful:
+            cure = suggestion(role, needs, "add it under 'needs'")
+            self.findings.add(role.place, f"'{role}' is not one of the procedure's roles; {cure}")
+        return needs.get(role)
+
+    def movable(self, role: Text, state: str) -> None:
+        need = self._need(role)
+        if need and state not in (need.states or ()):
+            self.findings.add(role.place, f"{role} {need}, so it cannot be made '{state}'")
+
+    def output(self, role: Text) -> Amount | None:
+        need = self._need(role)
+        if need and not need.sets:
+            cure = "use open, close or switch" if need.states else "an output is declared as {sets: UNIT}"
+            self.findings.add(role.place, f"{role} {need}, so it cannot be set; {cure}")
+        return Amount.of(need.sets) if need and need.sets else None
+
+    # Formulas
+
+    @contextmanager
+    def _blaming(self, formula: Formula) -> Iterator[None]:
+        try:
+            yield
+        except KindError as error:
+            self.findings.add(formula.place, str(error))
+
+    def quantity(self, formula: Formula) -> Amount | None:
+        if kind := self._scope.kind(formula):
+            with self._blaming(formula):
+                return kinds.single([kind], 0)
+        return None
+
+    def like(self, model: Amount | None, *formulas: Formula) -> None:
+        for formula in formulas:
+            if (kind := self.quantity(formula)) and model:
+                with self._blaming(formula):
+                    kinds.amount([kind], 0, model.dimension)
+                    kinds.alike([model, kind], 0, 1)
+
+    def watched(self, formula: Formula) -> Amount | None:
+        """A quantity that is looked at again and again."""
+        kind = self.quantity(formula)
+        if kind and not set(self.procedure.used_by(formula)) & set(self._readable()):
+            self.findings.add(formula.place, "this reads no instrument, so it can never change; name a role")
+        return kind
+
+    def tolerance(self, of: Amount | None, formula: Formula) -> None:
+        kind = self.quantity(formula)
+        if not kind or not of:
+            return
+        with self._blaming(formula):
+            if not is_relative(formula):
+                kinds.amount([kind], 0, of.dimension)
+            elif of.level == Level.POINT:
+                raise KindError("a percentage of a temperature is ambiguous; write the tolerance in K")
+            if kind.level == Level.POINT and not isinstance(formula.tree, Number):
+                raise KindError("this is a temperature where a difference is needed; write it in K")
+            if isinstance(formula.tree, Number) and formula.tree.value < formula.tree.unit.offset:
+                raise KindError("a tolerance cannot be negative")
+
+    def condition(self, *formulas: Formula | None, each_row: bool = False) -> None:
+        for formula in filter(None, formulas):
+            if kind := self._scope.kind(formula):
+                with self._blaming(formula):
+                    if kinds.condition([kind], 0).rows is not None and not each_row:
+                        raise KindError("this is a condition on each row; put it in all(...) or any(...)")
+
+    def bounded(self, bound: Bound, *formulas: Formula | None, fixed: bool = False) -> None:
+        """Counts or times. If ``fixed``, they may not depend on a reading."""
+        for formula in filter(None, formulas):
+            if not (kind := self.quantity(formula)):
+                continue
+            with self._blaming(formula):
+                if kind.dimension == NUMBER != bound.dimension and not kind.zero:
+                    raise KindError(
+                        f"this must be a time; write its unit, as in {formula} s or {formula} min"
+                    )
+                kinds.amount([kind], 0, bound.dimension)
+                if isinstance(formula.tree, Number):
+                    if complaint := bound.complaint(formula.tree.value):
+                        raise KindError(complaint)
+                elif not self.procedure.used_by(formula):
+                    self.procedure.bounded.append((formula, bound))
+                elif fixed:
+                    raise KindError("this cannot depend on a reading; give a fixed value")
+
+    def row(self, cells: Mapping[Text, Formula]) -> dict[str, Kind] | None:
+        row = {str(name): self.quantity(formula) for name, formula in cells.items()}
+        whole: dict[str, Kind] = {name: replace(kind, zero=False) for name, kind in row.items() if kind}
+        return whole if len(whole) == len(row) else None
+
+    def item_of(self, formula: Formula) -> Kind | None:
+        kind = self._scope.kind(formula)
+        if isinstance(kind, Group) and kind.rows is not None:
+            return kind.with_rows(None)
+        if kind:
+            with self._blaming(formula):
+                return kinds.column([kind], 0).single
+        return None
+
+    # Results
+
+    def _result(self, name: Text, result: Result) -> None:
+        if not result.columns:
+            formula = parse(name) if name not in KEYWORDS else None
+            if formula and (found := self._reported(formula, result)):
+                reported, self.results[name] = found
+                if found[1].rows is None:
+                    self.procedure.values[name] = reported
+                else:
+                    self.procedure.tables[name] = {name: reported}
+            return
+        table = self.procedure.tables[name] = {}
+        columns = {}
+        for heading, column in result.columns.items():
+            assert column.formula
+            if found := self._reported(column.formula, column):
+                table[heading], columns[str(heading)] = found
+        try:
+            rows = kinds.common_rows(*columns.values())
+        except KindError as error:
+            self.findings.add(name.place, str(error))
+        else:
+            self.results[name] = Group(columns).with_rows(rows or str(name))
+
+    def _reported(self, formula: Formula, result: Result) -> tuple[Reported, Amount] | None:
+        assert result.unit
+        if kind := self._scope.kind(formula):
+            with self._blaming(formula):
+                amount = kinds.amount([kind], 0)
+                return Reported(formula, kinds.shown_in(amount, result.unit), result), amount
+        return None
+
+    # Calls
+
+    def call(self, step: Call) -> Group | None:
+        checked = self._load(step.call)
+        if not checked:
+            return None
+        callee = self.procedure.callees[step.call] = checked.procedure
+        self._lend_roles(step, callee)
+        for parameter, formula in step.with_.items():
+            self._argument(parameter, formula, callee)
+        for heading, table in callee.file.tables.items():
+            if not table.rows and heading not in step.with_:
+                self.findings.add(step.place, f"{step.call} needs the table {heading}; give it under 'with'")
+        for name, given in callee.open_inputs.items():
+            if name not in step.with_:
+                first = self.procedure.open_inputs.setdefault(name, given)
+                if first.held_in.dimension != given.held_in.dimension:
+                    text = f"{step.call} takes {name} in {given.held_in}, but here it is in {first.held_in}"
+                    self.findings.add(step.place, f"{text}; give it under 'with'")
+                elif first.default and not given.default:
+                    self.findings.add(
+                        step.place, f"{step.call} has no default for {name}; give it under 'with'"
+                    )
+        return Group({name: _renamed(kind, str(step.as_)) for name, kind in checked.results.items()})
+
+    def _lend_roles(self, step: Call, callee: Procedure) -> None:
+        for role, lent in step.roles.items():
+            self._need(lent)
+            if role not in callee.roles:
+                self.findings.add(
+                    role.place, f"{step.call} has no such role; {suggestion(role, callee.roles)}"
+                )
+        for theirs, need in callee.roles.items():
+            ours = step.lent(theirs)
+            if not (own := self.procedure.roles.setdefault(ours, need)).serves(need):
+                text = (
+                    f"{step.call} needs a {theirs} that {need}, but {ours} {own}; name another under 'roles'"
+                )
+                self.findings.add(step.place, text)
+
+    def _argument(self, name: Text, formula: Formula, callee: Procedure) -> None:
+        inputs, tables = callee.file.inputs, callee.file.tables
+        if name in inputs and inputs[name].value:
+            self.findings.add(
+                name.place, f"{callee.file.id} fixes {name}; make it a 'default' there to give it"
+            )
+        elif name in inputs:
+            self.like(Amount.of(inputs[name].held_in), formula)
+        elif name not in tables:
+            cure = suggestion(name, [*(key for key, given in inputs.items() if not given.value), *tables])
+            self.findings.add(name.place, f"{callee.file.id} has no such input or table; {cure}")
+        elif kind := self._scope.kind(formula):
+            members = kind.members if isinstance(kind, Group) and kind.rows is not None else {}
+            for heading, column in tables[name].columns.items():
+                if heading not in members or not _interchangeable(members[heading], Amount.of(column.unit)):
+                    self.findings.add(
+                        formula.place, f"this must be a table with a column {heading} in {column.unit}"
+                    )
+
+
+def is_relative(tolerance: Formula) -> bool:
+    """Whether a tolerance is written as a share of the reading."""
+    return isinstance(tolerance.tree, Number) and tolerance.tree.unit.text in RELATIVE
+
+
+def _interchangeable(a: Kind, b: Kind) -> bool:
+    if isinstance(a, Group) and isinstance(b, Group):
+        return a.members.keys() == b.members.keys() and all(
+            _interchangeable(kind, b.members[name]) for name, kind in a.members.items()
+        )
+    if isinstance(a, Amount) and isinstance(b, Amount):
+        return b.zero or (
+            a.dimension == b.dimension and {a.level, b.level} != {Level.POINT, Level.DIFFERENCE}
+        )
+    return False
+
+
+def _renamed(kind: Kind, owner: str) -> Kind:
+    """A callee's columns have rows of their own, whatever its tables are called."""
+    if isinstance(kind, Group):
+        return kind.with_rows((owner, kind.rows))
+    return (
+        replace(kind, rows=(owner, kind.rows)) if isinstance(kind, Amount) and kind.rows is not None else kind
+    )

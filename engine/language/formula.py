@@ -1,0 +1,297 @@
+"""The grammar of formulas.
+
+    or        = and {"or" and}
+    and       = not {"and" not}
+    not       = "not" not | compare
+    compare   = sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
+    sum       = product {("+" | "-") product}
+    product   = signed {("*" | "/") signed}
+    signed    = ("-" | "+") signed | power
+    power     = atom ["^" signed]
+    atom      = number [word | "[" unit "]"] | name {"." name} | name "(" arguments ")" | text | "(" or ")"
+
+Trees compare by meaning: two that differ only in layout, or in the units of equal quantities, are equal.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Annotated, Any, TypeAlias
+
+from pydantic import PlainValidator
+
+from .document import Text
+from .mistakes import Place, quoted
+from .quantities import Quantity, read_quantity
+from .units import ONE, TIME, Dimension, Unit, UnitError, plain, read_unit
+from .validation import Misplaced, text_of
+
+MAX_LENGTH = 4000
+MAX_DEPTH = 100
+
+
+@dataclass(frozen=True)
+class _Tree:
+    span: tuple[int, int] = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Number(_Tree):
+    value: float
+    """In SI."""
+    dimension: Dimension
+    unit: Unit = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Word(_Tree):
+    text: str
+
+
+@dataclass(frozen=True)
+class Reference(_Tree):
+    name: str
+    members: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Apply(_Tree):
+    """An operator or a function, with its operands. A sign is the operator ``negate``."""
+
+    name: str
+    operands: tuple["Tree", ...]
+    depth: int = field(compare=False)
+
+
+Tree: TypeAlias = Number | Word | Reference | Apply
+
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+KEYWORDS = ("and", "or", "not")
+
+# How tightly each operator binds.
+_BINDING = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, 4), "+": 5, "-": 5, "*": 6, "/": 6, "^": 8}
+_NOT, _SIGN = 3, 7
+
+_SPELLINGS = {"−": "-", "–": "-", "×": "*", "·": "*", "**": "^", "≤": "<=", "≥": ">=", "≠": "!="}
+_TOKEN = re.compile(
+    r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+|\s?×\s?10(?:\^[-+−]?[0-9]+|[⁻⁰¹²³⁴-⁹]+))?)
+    |(?P<word>[°º]\w?|[%℃]|[^\W\d]\w*(?:\.[^\W\d]\w*)*)
+    |(?P<unit>\[[^\[\]]*\])
+    |(?P<text>"[^"]*"|'[^']*')
+    |(?P<mark>\*\*|[<>=!]=|[-+*/^<>(),−–×·≤≥≠])
+    |(?P<other>\S)""",
+    re.VERBOSE,
+)
+
+
+class Formula:
+    def __init__(self, text: Text, tree: Tree) -> None:
+        self.text = text
+        self.tree = tree
+        self.references = tuple(node for node in walk(tree) if isinstance(node, Reference))
+        self.name = tree.name if isinstance(tree, Reference) and not tree.members else ""
+        """The name, if that is all that the formula is."""
+
+    @property
+    def place(self) -> Place:
+        return self.text.place
+
+    def place_of(self, node: Tree) -> Place:
+        return self.text.place_of(node.span[0])
+
+    def source(self, node: Tree) -> str:
+        """The text of one part, on one line."""
+        return " ".join(self.text[slice(*node.span)].split())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Formula) and self.tree == other.tree
+
+    def __hash__(self) -> int:
+        return hash(self.tree)
+
+    def __str__(self) -> str:
+        return " ".join(self.text.split())
+
+
+def walk(tree: Tree) -> Iterator[Tree]:
+    waiting = [tree]
+    while waiting:
+        yield (node := waiting.pop())
+        if isinstance(node, Apply):
+            waiting.extend(reversed(node.operands))
+
+
+def parse(text: Text) -> Formula:
+    """Raises Misplaced at the first character that cannot be understood."""
+    if len(text) > MAX_LENGTH:
+        raise Misplaced(text.place, f"this is longer than {MAX_LENGTH} characters; name its parts")
+    return Formula(text, _Parser(text).whole())
+
+
+def parse_argument(text: Text) -> Formula:
+    """What a step is given: a formula, or one quantity whose unit needs no brackets (``1e-5 Pa m^3/s``)."""
+    if re.match(r"[-+]?[\d.,]+(e[-+]?\d+)? ?([°%]|[^\W\d_e])", plain(text), re.I) and not re.search(
+        " [-+*/] ", text
+    ):
+        try:
+            return Formula(text, _number((0, len(text)), read_quantity(text)))
+        except UnitError as error:
+            if re.match(r"[-+]?\d+,\d", text):
+                raise Misplaced(text.place, str(error)) from None
+    return parse(text)
+
+
+def _number(span: tuple[int, int], quantity: Quantity) -> Number:
+    return Number(span, quantity.si, quantity.unit.dimension, quantity.unit)
+
+
+@dataclass(frozen=True)
+class _Token:
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+class _Parser:
+    def __init__(self, text: Text) -> None:
+        self._text = text
+        tokens = [
+            _Token(str(found.lastgroup), _SPELLINGS.get(found[0], found[0]), *found.span())
+            for found in _TOKEN.finditer(text)
+        ]
+        self._tokens = [_Token("end", "", len(text), len(text)), *reversed(tokens)]
+        self._end = 0
+        self._depth = 0
+
+    def whole(self) -> Tree:
+        tree = self._expression(0)
+        self._expect("")
+        return tree
+
+    def _expression(self, binding: int) -> Tree:
+        self._depth += 1
+        self._limit(self._depth)
+        start = self._next.start
+        left, compared = self._operand(), None
+        while (own := _BINDING.get(self._next.text, 0)) > binding:
+            operator = self._take().text
+            right = self._expression(_SIGN if operator == "^" else own)
+            if compared and operator in COMPARISONS:  # a < b < c is a < b and b < c
+                left = self._apply(
+                    start, "and", left, self._apply(compared.span[0], operator, compared, right)
+                )
+            else:
+                left = self._apply(start, operator, left, right)
+            compared = right if operator in COMPARISONS else None
+        self._depth -= 1
+        return left
+
+    def _operand(self) -> Tree:
+        token = self._take()
+        if token.kind == "number":
+            return self._quantity(token, token.start, "")
+        if token.text == "-" and self._next.kind == "number" and self._tokens[-2].text[:1] in tuple("°º℃d["):
+            return self._quantity(self._take(), token.start, "-")  # -5 °C is 268.15 K, not -278.15 K
+        if token.text in ("-", "+"):
+            operand = self._expression(_SIGN)
+            return self._apply(token.start, "negate", operand) if token.text == "-" else operand
+        if token.text == "not":
+            return self._apply(token.start, "not", self._expression(_NOT))
+        if token.text == "(":
+            inner = self._expression(0)
+            self._expect(")")
+            return inner
+        if token.kind == "text":
+            return Word((token.start, token.end), token.text[1:-1])
+        if token.kind != "word" or token.text in KEYWORDS:
+            found = quoted(token.text) if token.text else "the end"
+            raise self._mistake(token, f"a number, a name or '(' must come here, not {found}")
+        if self._next.text == "(":
+            return self._call(token)
+        name, *members = token.text.split(".")
+        return Reference((token.start, token.end), name, tuple(members))
+
+    def _call(self, function: _Token) -> Tree:
+        operands = []
+        while self._take().text != ")":
+            operands.append(self._expression(0))
+            after = self._next
+            if after.text == "," and re.fullmatch(
+                r"[0-9],[0-9]", self._text[after.start - 1 : after.end + 1]
+            ):
+                raise self._mistake(
+                    after, "write a decimal point, or a space after a comma between arguments"
+                )
+            if after.text not in (",", ")"):
+                self._expect(")")
+        return self._apply(function.start, function.text, *operands)
+
+    def _quantity(self, digits: _Token, start: int, sign: str) -> Number:
+        unit, after = ONE, self._next
+        if after.kind in ("unit", "word") and after.text not in KEYWORDS:
+            try:
+                unit = read_unit(self._take().text.strip("[]"))
+            except UnitError as error:
+                cure = f" (to multiply, write {digits.text} * {after.text})" if after.kind == "word" else ""
+                raise self._mistake(after, f"{error}{cure}") from None
+            if self._next.text == "^":
+                cure = (
+                    f"write {digits.text} [m^2] for the unit's power, or ({digits.text} m)^2 for the whole's"
+                )
+                raise self._mistake(self._next, f"a power after a unit is ambiguous; {cure}")
+        try:
+            number = _number((start, self._end), read_quantity(sign + digits.text, unit))
+        except UnitError as error:
+            raise self._mistake(digits, str(error)) from None
+        if unit.dimension == TIME and self._next.kind == "number" and not sign:  # 1 h 30 min
+            rest = self._quantity(following := self._take(), start, "")
+            if rest.dimension != TIME:
+                raise self._mistake(following, "this needs a unit of time, as in 1 h 30 min")
+            return Number(rest.span, number.value + rest.value, TIME, rest.unit)
+        return number
+
+    def _apply(self, start: int, name: str, *operands: Tree) -> Apply:
+        depth = 1 + max((operand.depth for operand in operands if isinstance(operand, Apply)), default=0)
+        self._limit(depth)
+        return Apply((start, self._end), name, operands, depth)
+
+    def _limit(self, depth: int) -> None:
+        if depth > MAX_DEPTH:
+            raise self._mistake(self._next, f"this is more than {MAX_DEPTH} operations deep; name its parts")
+
+    @property
+    def _next(self) -> _Token:
+        return self._tokens[-1]
+
+    def _take(self) -> _Token:
+        token = self._tokens.pop() if len(self._tokens) > 1 else self._next
+        self._end = token.end
+        return token
+
+    def _expect(self, text: str) -> None:
+        token = self._take()
+        if token.text == text:
+            return
+        cures = {
+            "": "a '(' is never closed",
+            ")": "this ')' closes nothing",
+            ",": "a comma cannot stand here; write numbers with a decimal point",
+            "=": "write == to compare",
+            "@": "a unit with a temperature goes in brackets, as in 1e-5 [mbar L/s @ 23 °C]",
+            "±": "an uncertainty belongs to an input; give this quantity a name under 'inputs'",
+        }
+        missing = "write * to multiply, and put a unit of several words in brackets, as in 2 [Pa m^3/s]"
+        cause = f"{quoted(token.text)} cannot stand here" if token.kind == "other" else None
+        raise self._mistake(token, cures.get(token.text) or cause or f"an operator is missing; {missing}")
+
+    def _mistake(self, token: _Token, text: str) -> Misplaced:
+        return Misplaced(self._text.place_of(token.start), text)
+
+
+def _validator(read: Any) -> PlainValidator:
+    return PlainValidator(lambda given: read(text_of(given)), json_schema_input_type=str | float)
+
+
+Expression = Annotated[Formula, _validator(parse)]
+Argument = Annotated[Formula, _validator(parse_argument)]

@@ -1,0 +1,121 @@
+"""Works out the kind of a formula, reporting each place where names or dimensions are wrong."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from .formula import Apply, Formula, Number, Reference, Tree, Word
+from .kinds import OPERATORS, Amount, Group, Kind, KindError, Label, Rule
+from .mistakes import nearest, suggestion
+from .units import AMOUNT, ENERGY, ONE, R_GAS, TEMPERATURE, UnitError, read_unit
+from .validation import Findings
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: float
+    kind: Amount
+
+
+CONSTANTS = {
+    "pi": Constant(3.141592653589793, Amount()),
+    "R_gas": Constant(R_GAS, Amount(ENERGY / AMOUNT / TEMPERATURE)),
+    "k_Boltzmann": Constant(1.380649e-23, Amount(ENERGY / TEMPERATURE)),
+}
+
+
+class Signature(Protocol):
+    """What the language needs to know of a function."""
+
+    @property
+    def usage(self) -> str:
+        """Such as ``coefficient(fit, k)``. An operand in [brackets] may be left out; ``...`` allows more."""
+
+    @property
+    def rule(self) -> Rule: ...
+
+
+class Inference:
+    def __init__(self, functions: Mapping[str, Signature], findings: Findings) -> None:
+        self.kinds: dict[str, Kind | None] = {name: constant.kind for name, constant in CONSTANTS.items()}
+        """None stands for a name whose own mistake has been reported."""
+        self._functions = functions
+        self._findings = findings
+
+    def kind(self, formula: Formula, tree: Tree | None = None) -> Kind | None:
+        match tree := tree or formula.tree:
+            case Number():
+                return Amount(zero=True) if tree.value == 0 and tree.unit == ONE else Amount.of(tree.unit)
+            case Word():
+                return Label(tree.text)
+            case Reference():
+                return self._referred(formula, tree)
+            case Apply():
+                return self._applied(formula, tree)
+
+    def _referred(self, formula: Formula, reference: Reference) -> Kind | None:
+        name, place = reference.name, formula.place_of(reference)
+        if name not in self.kinds:
+            if name not in self._findings.doubtful:
+                self._findings.add(place, f"'{name}' is not defined; {self._cure(formula, reference)}")
+            return None
+        kind = self.kinds[name]
+        for member in reference.members:
+            if kind is None:
+                break
+            if not isinstance(kind, Group):
+                self._findings.add(place, f"{name} is {kind}, so it has no '.{member}'; remove that")
+                return None
+            if member not in kind.members:
+                self._findings.add(place, f"{name} has no '{member}'; {suggestion(member, kind.members)}")
+                return None
+            name, kind = f"{name}.{member}", kind.members[member]
+        return kind
+
+    def _cure(self, formula: Formula, reference: Reference) -> str:
+        name = reference.name
+        tables = [key for key, kind in self.kinds.items() if isinstance(kind, Group) and name in kind.members]
+        if tables:
+            return f"did you mean {tables[0]}.{name}?"
+        if re.search(r"\d ?[^\W\d]+\d? ?[/*·]$", formula.text[: reference.span[0]]) and _is_unit(name):
+            return "a unit of several words goes in brackets, as in 2 [m/s]"
+        if name in self._functions and not nearest(name, self.kinds):
+            return f"it is a function: {self._functions[name].usage}"
+        return suggestion(name, self.kinds, "give it under 'inputs' or 'formulas', or measure it in a step")
+
+    def _applied(self, formula: Formula, call: Apply) -> Kind | None:
+        operands = [self.kind(formula, operand) for operand in call.operands]
+        known = [kind for kind in operands if kind is not None]
+        try:
+            rule = OPERATORS.get(call.name) or self._rule(call)
+            return rule(known, call.operands) if len(known) == len(operands) else None
+        except KindError as error:
+            culprit = call if error.operand is None else call.operands[error.operand]
+            text = re.sub("^this is", lambda _: f"{formula.source(culprit)[:80]} is", str(error))
+            self._findings.add(formula.place_of(culprit), text)
+            return None
+
+    def _rule(self, call: Apply) -> Rule:
+        if call.name == "log":
+            raise KindError("log is ambiguous; write ln or log10")
+        if call.name not in self._functions:
+            otherwise = f"to multiply, write {call.name} * (...)" if call.name in self.kinds else ""
+            cure = otherwise or suggestion(
+                call.name, self._functions, "see docs/formulas.md for those that exist"
+            )
+            raise KindError(f"{call.name} is not a function; {cure}")
+        usage = self._functions[call.name].usage
+        operands = usage.partition("(")[2].rstrip(")").split(", ")
+        least = sum(operand[0] not in "[." for operand in operands)
+        if len(call.operands) < least or (len(call.operands) > len(operands) and "..." not in operands):
+            raise KindError(f"{call.name} is given {len(call.operands)} arguments; write {usage}")
+        return self._functions[call.name].rule
+
+
+def _is_unit(word: str) -> bool:
+    try:
+        read_unit(word)
+    except UnitError:
+        return False
+    return True

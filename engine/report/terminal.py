@@ -1,0 +1,143 @@
+"""A record as it is shown in a terminal."""
+
+from collections.abc import Iterator
+
+from rich import box
+from rich.console import JustifyMethod, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from ..evaluation.estimates import Contribution, Estimate
+from ..running.record import Record
+from .rounding import rounded, two_digits, with_uncertainty
+
+_NEGLIGIBLE = 1e-6  # of the standard uncertainty
+
+
+def shown(record: Record) -> Iterator[RenderableType]:
+    if record.procedure:
+        yield Text.assemble(
+            (record.procedure.title, "bold"), f"  ({record.procedure.id} {record.procedure.version})"
+        )
+    if record.simulated:
+        bench = f" ({record.station})" if record.station else ""
+        yield Text(
+            f"SIMULATED{bench}: these figures come from a model, and calibrate nothing.", "bold yellow"
+        )
+    if record.results:
+        yield from _results(record.results)
+    for name, rows in record.tables.items():
+        yield from ("", _rows(name, rows))
+    seen: list[list[tuple[str, float]]] = []
+    for name, estimate in record.results.items():
+        yield from _other_totals(name, estimate)
+        # The same result in another unit has the same budget.
+        shares = [
+            (line.name, round(line.share, 9)) for line in estimate.budget if line.share > _NEGLIGIBLE**2
+        ]
+        if estimate.u and shares not in seen:
+            seen.append(shares)
+            yield from _budget(name, estimate)
+    yield ""
+    for warning in record.warnings:
+        yield Text(f"Warning: {warning}", "yellow")
+    if record.restarts:
+        yield Text(
+            f"Warning: a stage was started again {record.restarts} time(s); the journal says why.", "yellow"
+        )
+    style = "bold green" if record.status == "completed" else "bold red"
+    yield Text.assemble((record.status.capitalize(), style), f": {record.reason}" if record.reason else ".")
+
+
+def _table(title: str, *headings: str) -> Table:
+    """A heading that starts with > is set to the right."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+    table.title, table.title_justify = Text(title, "bold") if title else None, "left"
+    for heading in headings:
+        justify: JustifyMethod = "right" if heading.startswith(">") else "left"
+        table.add_column(Text(heading.lstrip(">")), justify=justify, overflow="fold")
+    return table
+
+
+def _unit(estimate: Estimate) -> str:
+    return "" if estimate.unit == "1" else f" {estimate.unit}"
+
+
+def _dof(dof: float | None) -> str:
+    return "∞" if dof is None or dof >= 1e6 else f"{dof:.0f}" if dof >= 100 else f"{dof:.3g}"
+
+
+def _like(value: float, estimate: Estimate) -> str:
+    """Another value of the same quantity, to the same digit."""
+    digits = rounded(value, estimate.U)[0]
+    if -3 <= digits.adjusted() < 6 or not digits:
+        return f"{digits:f}"
+    return f"{float(digits):.{len(digits.as_tuple().digits) - 1}e}"
+
+
+def _results(results: dict[str, Estimate]) -> Iterator[RenderableType]:
+    table = _table("", "Result", "Value ± U", "Unit", ">u", ">k", ">dof")
+    for name, each in results.items():
+        figures = [two_digits(each.u), f"{each.k:.2f}", _dof(each.dof)] if each.u else ["0"]
+        table.add_row(*map(Text, [name, with_uncertainty(each.value, each.U), _unit(each).strip(), *figures]))
+    yield from ("", table)
+    if coverages := {f"{100 * each.coverage:.4g} %" for each in results.values() if each.u}:
+        yield Text(f"U = k u, for a coverage probability of {' or '.join(sorted(coverages))}.", "dim")
+    for name, each in results.items():
+        if each.truth is not None:
+            yield f"The bench's true {name} is {_like(each.truth, each)}{_unit(each)}."
+
+
+def _rows(name: str, rows: list[dict[str, Estimate]]) -> RenderableType:
+    headings = [
+        f">{key} ({each.unit})" if _unit(each) else f">{key}"
+        for key, each in (rows[0] if rows else {}).items()
+    ]
+    table = _table(f"{name} (± U)" if rows else f"{name} has no rows", *headings)
+    for row in rows:
+        table.add_row(*(Text(with_uncertainty(each.value, each.U)) for each in row.values()))
+    return table
+
+
+def _other_totals(name: str, estimate: Estimate) -> Iterator[RenderableType]:
+    unit = _unit(estimate)
+    if trials := estimate.monte_carlo:
+        scale = estimate.model_copy(update={"U": (trials.interval[1] - trials.interval[0]) / 2})
+        mean = "none" if trials.mean is None else _like(trials.mean, scale) + unit
+        u = "none (too few degrees of freedom)" if trials.u is None else two_digits(trials.u) + unit
+        yield Text(f"\nMonte Carlo of {name}, {trials.trials} trials", "bold")
+        yield f"mean {mean}, u {u}"
+        for label, ends in (("symmetric", trials.interval), ("shortest", trials.shortest_interval)):
+            low, high = (_like(end, scale) for end in ends)
+            yield f"{100 * trials.coverage:g} % {label} interval {low} to {high}{unit}"
+        verdict = (
+            "agrees with this" if trials.first_order_adequate else "differs from this; prefer Monte Carlo"
+        )
+        yield f"To two digits of u, the first-order interval {verdict}."
+    if classic := estimate.classic:
+        relative = bool(estimate.value) and "°" not in unit
+        parts = [
+            f"{100 * part / abs(estimate.value):.2f} %" if relative else two_digits(part) + unit
+            for part in (classic.systematic, classic.random, classic.total)
+        ]
+        yield Text(f"\nClassic total of {name} (limits and 3σ; not a GUM uncertainty)", "bold")
+        yield "systematic {} + random {} = {}".format(*parts)
+
+
+def _budget(name: str, estimate: Estimate) -> Iterator[RenderableType]:
+    table = _table(f"Budget of {name}", "Source", ">u", ">Sensitivity", ">dof", ">Contribution", ">Share")
+    counted = [line for line in estimate.budget if line.contribution > _NEGLIGIBLE * estimate.u]
+    for line in counted:
+        sensitivity = "" if line.sensitivity is None else f"{line.sensitivity:.3g}"
+        cells = [line.name, _own(line), sensitivity, _dof(line.dof), two_digits(line.contribution)]
+        table.add_row(*map(Text, [*cells, f"{100 * line.share:.1f} %"]))
+    yield from ("", table)
+    if idle := [line.name for line in estimate.budget if line not in counted]:
+        yield Text(f"No effect: {', '.join(idle)}.", "dim")
+
+
+def _own(line: Contribution) -> str:
+    if line.u is None:
+        return "by row"
+    unit = "SI" if line.unit is None else line.unit.replace("°C", "K")
+    return two_digits(line.u) + ("" if unit == "1" else f" {unit}")

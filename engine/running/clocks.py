@@ -1,0 +1,97 @@
+"""A run's clock counts seconds from its start. The time of day is only ever written down."""
+
+import time
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import partial
+from typing import Protocol
+
+GLANCE = 0.05
+"""The longest real time for which a clock leaves the runner unaware of what is going on, in seconds."""
+
+# Linux's monotonic clock stands still while the computer is suspended, but gas keeps flowing.
+_steady = (
+    partial(time.clock_gettime, time.CLOCK_BOOTTIME) if hasattr(time, "CLOCK_BOOTTIME") else time.monotonic
+)
+
+
+class Clock(Protocol):
+    def now(self) -> float: ...
+
+    def pass_towards(self, t: float) -> None:
+        """Let time pass, but not beyond ``t`` and not for longer than a glance."""
+
+    def utc(self, t: float) -> str: ...
+
+
+class Advancing(Protocol):
+    def advance(self, seconds: float) -> None: ...
+
+
+class Virtual(Advancing, Protocol):
+    """A simulated bench's time."""
+
+    @property
+    def now(self) -> float: ...
+
+
+@dataclass
+class Nothing:
+    """Time passing where there is no bench."""
+
+    now: float = 0.0
+
+    def advance(self, seconds: float) -> None:
+        self.now += seconds
+
+
+def _written(timestamp: float) -> str:
+    return datetime.fromtimestamp(timestamp, UTC).isoformat(timespec="microseconds")
+
+
+class RealClock:
+    def __init__(self, start: float = 0.0) -> None:
+        self._origin = _steady() - start
+
+    def now(self) -> float:
+        return _steady() - self._origin
+
+    def pass_towards(self, t: float) -> None:
+        time.sleep(min(max(t - self.now(), 0), GLANCE))
+
+    def utc(self, t: float) -> str:
+        return _written(time.time() - (self.now() - t))
+
+
+class SkippingClock(RealClock):
+    """Real time, except that waits are skipped, here and on the served bench."""
+
+    def __init__(self, bench: Advancing, start: float = 0.0) -> None:
+        super().__init__(start)
+        self._bench = bench
+
+    def pass_towards(self, t: float) -> None:
+        skipped = max(t - self.now(), 0)
+        self._bench.advance(skipped)
+        self._origin -= skipped
+
+
+class VirtualClock:
+    """The time of a bench in this process: as fast as can be, or ``speed`` times as fast as real time."""
+
+    def __init__(self, bench: Virtual, speed: float | None = None, began: float | None = None) -> None:
+        self._bench, self._speed = bench, speed
+        self._began = time.time() if began is None else began
+
+    def now(self) -> float:
+        return self._bench.now
+
+    def pass_towards(self, t: float) -> None:
+        seconds = max(t - self._bench.now, 1e-6)
+        if self._speed:
+            seconds = min(seconds, GLANCE * self._speed)
+            time.sleep(seconds / self._speed)
+        self._bench.advance(seconds)
+
+    def utc(self, t: float) -> str:
+        return _written(self._began + t)

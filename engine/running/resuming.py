@@ -1,0 +1,76 @@
+"""Goes on with a run that was cut off or stopped, and makes a station safe when no run can."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from ..language.mistakes import InputError
+from . import control as orders
+from . import locks
+from .control import Control
+from .journal import Entry, Journal
+from .plan import Plan
+from .record import Record, replay, save
+from .rehearsal import Rehearsal
+from .runner import Display, Runner
+from .starting import conclude
+from .states import Event
+from .surroundings import Circumstances, surroundings
+
+SIMULATED_BREAK = 60.0  # s
+
+
+def resume(
+    folder: Path,
+    control: Control,
+    display: Display | None = None,
+    agree: Callable[[Plan], None] | None = None,
+    circumstances: Circumstances | None = None,
+) -> Record:
+    """``agree`` is called before anything moves, and may raise. A finished run only gives its record."""
+    rehearsal: Rehearsal | None = None
+
+    def witness(plan: Plan) -> Callable[[Entry], None]:
+        nonlocal rehearsal
+        rehearsal = Rehearsal(plan.station, plan.setup.seed) if plan.setup.simulate and plan.station else None
+        return rehearsal.relive if rehearsal else lambda _: None
+
+    with ExitStack() as stack:
+        stack.enter_context(locks.holding(locks.of_folder(folder), folder))
+        stored = replay(folder, witness)
+        machine = stored.machine
+        if not machine:
+            raise InputError.at(
+                str(folder), "this run was refused, so there is nothing to resume; start a new one"
+            )
+        if not machine.accepts(Event.RESUME):
+            save(record := stored.record(), synced=True)
+            return record
+        plan = machine.plan
+        if plan.station and not (rehearsal or plan.reducing):
+            stack.enter_context(locks.holding(locks.of_station(plan.station), folder))
+        if agree:
+            agree(plan)
+        if rehearsal:
+            rehearsal.advance(SIMULATED_BREAK)
+        # Only the time of day can say how long the break was. The run's clock never goes back.
+        then = datetime.fromisoformat(stored.last["utc"]).timestamp()
+        start = max(machine.now, stored.last["t"] + time.time() - then)
+        given = replace(circumstances or Circumstances(), start=start, began=then - stored.last["t"])
+        world = stack.enter_context(surroundings(plan, rehearsal, given))
+        try:
+            orders.discard_order(folder)
+            book = Journal(folder, synced=world.synced, after=stored.lines)
+        except OSError as error:
+            raise InputError.at(str(folder), f"the journal cannot be written ({error.strerror})") from None
+        stack.callback(book.close)
+        with control.taking_signals():
+            runner = Runner(machine, book, folder, world, control, display)
+            if display:
+                display.show(stored.start)
+            machine.feed(runner.write("resume", {"torn": stored.lines.torn.rstrip(b"\0").decode("latin-1")}))
+            runner.run()
+        return conclude(folder, stored.start, machine, book, synced=world.synced)

@@ -1,0 +1,250 @@
+"""Carries out the machine's requests, watches the interlocks meanwhile, and journals whatever happens."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+from ...hardware.instrument import Instrument, InstrumentError, NoReading, NotYet
+from ..language.mistakes import InputError
+from .channels import NEW_READING_WITHIN, Channels, confirmed
+from .clocks import Clock
+from .control import Control
+from .course import value_of
+from .frame import Watch
+from .journal import Entry, Journal
+from .machine import Machine
+from .operators import Operator, Prompt
+from .requests import Ask, Confirm, Move, Note, Read, Request, Set, Wait
+from .states import Event, State
+
+SAFE_PROMPT_WITHIN = 600.0
+"""How long a safe state waits for the operator before it goes on to its next step, in seconds."""
+
+_UNSYNCED = frozenset(["step", "stage", "schedule", "prompt"])
+"""Lines that record no action and no reading. They reach the disk with the next one that does."""
+
+_T = TypeVar("_T")
+
+
+class Display(Protocol):
+    def show(self, entry: Entry) -> None: ...
+
+    def tick(self, now: float) -> None: ...
+
+
+@dataclass
+class Surroundings:
+    """The real or simulated world that a run takes place in."""
+
+    clock: Clock
+    operator: Operator
+    instruments: Instrument | None = None
+    identities: Callable[[], dict[str, str]] = dict
+    truth: dict[str, tuple[float, str]] = field(default_factory=dict)
+    synced: bool = True
+
+
+class _Interrupted(Exception):
+    """An event from outside has overtaken the request in hand."""
+
+    def __init__(self, event: Event, **fields: object) -> None:
+        self.event, self.fields = event, fields
+
+
+class Runner:
+    def __init__(
+        self,
+        machine: Machine,
+        journal: Journal,
+        folder: Path | None,
+        world: Surroundings,
+        control: Control,
+        display: Display | None,
+    ) -> None:
+        self._machine, self._journal, self._folder = machine, journal, folder
+        self._world, self._clock, self._control, self._display = world, world.clock, control, display
+        self._greeted = False
+        self._watched: dict[str, tuple[float, Entry]] = {}
+        if machine.plan.station and world.instruments:
+            self._channels = Channels(machine.plan.station, world.instruments, world.clock, self)
+
+    def run(self) -> None:
+        machine = self._machine
+        while request := machine.request:
+            try:
+                self._attend()
+                entry = self._perform(request)
+            except _Interrupted as interruption:
+                entry = self.write(interruption.event.value, interruption.fields)
+            except (
+                Exception
+            ) as error:  # Whatever it is, the machine must get its chance to make the bench safe.
+                entry = self.write("fault", _fault(request, error))
+            machine.feed(entry)
+
+    def write(self, kind: str, fields: Entry, t: float | None = None) -> Entry:
+        t = self._clock.now() if t is None else t
+        entry = self._journal.append(kind, t, self._clock.utc(t), fields, sync=kind not in _UNSYNCED)
+        if self._display:
+            with suppress(OSError):  # a terminal that has gone is no reason to stop
+                self._display.show(entry)
+        return entry
+
+    def _perform(self, request: Request) -> Entry:
+        match request:
+            case Read():
+                self.idle(request.at)
+                t, reading = self._channels.read(request.role, request.unit, timed=request.timed)
+                self._watched[request.role] = t, reading
+                return self.write("reading", reading, t)
+            case Note():
+                if request.kind == "step":
+                    self._pause_if_asked()
+                return self.write(request.kind, request.fields)
+            case Wait():
+                self.idle(request.until)
+                return self.write("wait", {})
+            case Move():
+                self._channels.refuse_forbidden(request.role, request.state)
+                fields = self._intend({"role": request.role, "state": request.state})
+                return self.write("move", {**fields, "raw": self._channels.move(request.role, request.state)})
+            case Set():
+                unit = request.unit
+                fields = self._intend(
+                    {"role": request.role, "value": unit.from_si(request.value), "unit": unit.text}
+                )
+                return self.write(
+                    "set", {**fields, "raw": self._channels.set(request.role, request.value, unit)}
+                )
+            case Confirm():
+                self.consult(Prompt(f"{request.text} [Enter]", "confirmation", request.task or ""), confirmed)
+                return self.write("confirmation", {"text": request.text, "task": request.task})
+            case Ask():
+                unit_text = "" if request.unit.text == "1" else f", in {request.unit}"
+                prompt = Prompt(f"{request.text.rstrip('.:?')}{unit_text}:", "answer", request.name)
+                return self.write(
+                    "answer", {"name": request.name, "text": self.consult(prompt, request.read)[1]}
+                )
+
+    def _intend(self, fields: Entry) -> Entry:
+        self.write("intent", fields)
+        self._stop_if_asked()
+        return fields
+
+    # Waiting
+
+    def idle(self, until: float) -> None:
+        clock = self._clock
+        while (now := clock.now()) < until:
+            if self._display:
+                with suppress(OSError):
+                    self._display.tick(now)
+            watches = self._machine.watches if self._machine.accepts(Event.TRIP) else []
+            clock.pass_towards(min([until, *(watch.due for watch in watches)]))
+            self._attend()
+
+    def consult(self, prompt: Prompt, read: Callable[[str], _T]) -> tuple[_T, str]:
+        operator, securing = self._world.operator, not self._machine.accepts(Event.ABORT)
+        deadline = self._clock.now() + SAFE_PROMPT_WITHIN
+        while True:
+            self.write("prompt", {"text": prompt.text, "wants": prompt.wants, "complaint": prompt.complaint})
+            operator.ask(prompt)
+            while (text := operator.answer()) is None:
+                if securing and (self._control.unattended or self._clock.now() > deadline):
+                    raise InstrumentError("the operator did not confirm it")
+                self.idle(self._clock.now() + operator.patience)
+            if text.lower() == "abort":
+                if securing:
+                    raise InstrumentError("the operator declined it")
+                raise _Interrupted(Event.ABORT, reason="stopped by the operator")
+            try:
+                return read(text), text
+            except ValueError as error:
+                prompt = replace(prompt, complaint=str(error))
+
+    def _pause_if_asked(self) -> None:
+        if self._control.paused and self._machine.accepts(Event.PAUSE):
+            self._machine.feed(self.write("pause", {}))
+            while self._control.paused:
+                time.sleep(0.02)  # a simulated clock would otherwise race through years
+                self.idle(self._clock.now() + 0.05)
+            self._machine.feed(self.write("continue", {}))
+
+    # Events from outside
+
+    def _attend(self) -> None:
+        self._control.look(self._folder)
+        if self._stop_if_asked():
+            if not self._greeted:
+                self._greet()
+            for index, watch in enumerate(self._machine.watches):
+                if watch.due <= self._clock.now():
+                    self._watch(index, watch)
+
+    def _stop_if_asked(self) -> bool:
+        """Gives whether the run could be stopped now. While the bench is being made safe, it cannot."""
+        if not self._machine.accepts(Event.ABORT):
+            return False
+        if self._journal.failure:
+            raise _Interrupted(Event.ABORT, status="failed", reason=self._journal.failure)
+        if self._control.abort:
+            raise _Interrupted(Event.ABORT, reason=self._control.abort)
+        return True
+
+    def _greet(self) -> None:
+        self._greeted = True
+        try:
+            for name, identity in self._world.identities().items():
+                self.write("identity", {"instrument": name, "identity": identity})
+        except InstrumentError as error:
+            raise _Interrupted(Event.ABORT, status="failed", reason=str(error)) from None
+
+    def _watch(self, index: int, watch: Watch) -> None:
+        interlock = watch.interlock
+        watch.due = self._clock.now() + watch.every
+        if interlock.action == "hold" and self._machine.state == State.HELD:
+            return
+        readings: dict[str, Entry] = {}
+        try:
+            for name, role, unit in watch.roles():
+                with suppress(NotYet):
+                    self._watched[role] = self._channels.read(role, unit, wait=False)
+                t, reading = self._watched.setdefault(role, (self._clock.now(), {}))
+                if self._clock.now() - t > NEW_READING_WITHIN:
+                    raise NoReading(f"{role} has measured nothing new for {NEW_READING_WITHIN:g} s")
+                if not reading:
+                    return
+                readings[name] = reading
+            if watch.holds({name: value_of(reading) for name, reading in readings.items()}):
+                return
+            seen = "".join(
+                f"; {name} read {each['value']:.6g} {each['unit']}" for name, each in readings.items()
+            )
+            what = f"{interlock.keep} is not true{seen}"
+        except Exception as error:
+            what = f"{interlock.keep} cannot be tested: {error}"
+        reason = f"{interlock.otherwise} ({what})"
+        raise _Interrupted(Event.TRIP, interlock=index, reason=reason, readings=list(readings.values()))
+
+
+def _fault(request: Request, error: Exception) -> Entry:
+    match request:
+        case Read():
+            what = f"{request.role} gave no reading"
+        case Move():
+            what = f"{request.role} could not be made {request.state}"
+        case Set():
+            what = f"{request.role} could not be set"
+        case Confirm() | Ask():
+            what = f"'{request.text}' was not answered"
+        case _:
+            what = "the run could not go on"
+    cause = error if isinstance(error, InstrumentError | InputError) else repr(error)
+    return {
+        "reason": f"{what}: {cause}",
+        "raw": getattr(error, "raw", ""),
+        "no_reading": isinstance(error, NoReading),
+    }

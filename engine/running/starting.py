@@ -1,0 +1,233 @@
+"""Starts a run: gathers what it is given, checks all of it, opens its folder, and sees it through."""
+
+import re
+import secrets
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ..datafiles import MAX_BYTES
+from ..evaluation.results import FEWEST_TRIALS, MAX_TRIALS
+from ..language.mistakes import InputError, Mistake, Place
+from ..language.procedure import Procedure
+from ..language.text import read_bytes
+from . import journal, locks
+from .clocks import RealClock
+from .control import Control
+from .finding import find_both, simulated_station
+from .journal import Entry, Journal, digest, sync_folder, write_whole
+from .machine import Machine
+from .plan import DataFile, Plan, Setup, make_plan
+from .record import Record, carried_from, kept_files, save, summarise
+from .rehearsal import Rehearsal
+from .runner import Display, Runner
+from .surroundings import Circumstances, check_station, needs_station, overdue, surroundings
+
+
+@dataclass(frozen=True)
+class TableFile:
+    path: Path
+    columns: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Order:
+    """A run, as it is asked for."""
+
+    procedure: Procedure | str | Path
+    station: str | Path | None = None
+    simulate: bool = False
+    seed: int = 1
+    settings: Mapping[str, str] = field(default_factory=dict)
+    tables: Mapping[str, TableFile] = field(default_factory=dict)
+    earlier: Mapping[str, tuple[Path, str]] = field(default_factory=dict)
+    """For an input, the folder of the run and the name of the result that gives it."""
+    monte_carlo: int | None = None
+    record: Path | None = None
+    allow_overdue: str | None = None
+    """The reason for starting although a calibration is overdue."""
+    circumstances: Circumstances = field(default_factory=Circumstances)
+
+
+def start(order: Order, control: Control, display: Display | None = None) -> Record:
+    """Raises InputError if the run is refused. One meant for a real station still leaves a record."""
+    folder = _Folder(order)
+    with ExitStack() as stack:
+        try:
+            with control.taking_signals():
+                plan, contents = _plan(order, folder)
+                machine, rehearsal, notes = _admit(order, plan)
+                folder.create()
+                stack.enter_context(locks.holding(locks.of_folder(folder.path), folder.path))
+                if plan.station and not (rehearsal or plan.reducing):
+                    stack.enter_context(locks.holding(locks.of_station(plan.station), folder.path))
+                world = stack.enter_context(surroundings(plan, rehearsal, order.circumstances))
+                book, first = folder.open({**kept_files(plan), **contents}, synced=world.synced)
+                stack.callback(book.close)
+                runner = Runner(machine, book, folder.path, world, control, display)
+                truth = {"truth": world.truth} if world.truth else {}
+                first = runner.write("start", {**first, "setup": plan.setup.model_dump(), **truth, **notes})
+                runner.run()
+        except InputError as error:
+            if folder.made or order.record or (order.station and not order.simulate):
+                folder.refuse(error)
+            raise
+        return conclude(folder.path, first, machine, book, synced=world.synced)
+
+
+def conclude(folder: Path, first: Entry, machine: Machine, book: Journal, *, synced: bool) -> Record:
+    book.close()
+    record = summarise(folder, first, machine, machine.ending)
+    failure = book.failure
+    try:
+        if not failure:
+            save(record, synced=synced)
+    except OSError as error:
+        failure = f"results.json cannot be written ({error.strerror}); the journal holds all that it would"
+    if not failure:
+        return record
+    # Results that no journal supports are not handed over.
+    reason = "\n".join(dict.fromkeys([failure, *record.reason.splitlines()]))
+    return record.model_copy(
+        update={"status": "failed", "reason": reason, "results": {}, "tables": {}, "correlations": []}
+    )
+
+
+def _plan(order: Order, folder: "_Folder") -> tuple[Plan, dict[str, bytes]]:
+    if order.monte_carlo and not FEWEST_TRIALS <= order.monte_carlo <= MAX_TRIALS:
+        raise InputError.at("--monte-carlo", f"give from {FEWEST_TRIALS} to {MAX_TRIALS} trials, or auto")
+    procedure, station = find_both(order.procedure, order.station)
+    folder.describe(procedure)
+    simulate = order.simulate and bool(procedure.file.steps)
+    if simulate and not station and (procedure.roles or procedure.file.simulated_station):
+        station = simulated_station(procedure)
+    contents, tables, carried = {}, {}, {}
+    for name, table in order.tables.items():
+        file = f"data/{_safe(name)}/{_safe(table.path.name)}"
+        contents[file] = read_bytes(table.path, MAX_BYTES)
+        tables[name] = DataFile(
+            file=file, name=str(table.path), columns=table.columns, units=table.units, options=table.options
+        )
+    for name, (earlier, result) in order.earlier.items():
+        carried[name] = f"data/{_safe(name)}.json"
+        contents[carried[name]] = carried_from(earlier, result).model_dump_json(indent=1).encode()
+    setup = Setup(
+        run=folder.run,
+        procedure=procedure.key,
+        station=station.files.main if station else None,
+        simulate=simulate,
+        seed=order.seed,
+        settings=dict(order.settings),
+        tables=tables,
+        carried=carried,
+        monte_carlo=order.monte_carlo,
+    )
+    plan = make_plan(procedure, station, setup, contents)
+    folder.heading.update(station=station.file.id if station else None, simulated=plan.simulated)
+    return plan, contents
+
+
+def _admit(order: Order, plan: Plan) -> tuple[Machine, Rehearsal | None, Entry]:
+    """The last checks before anything can move."""
+    procedure, station, rehearsal, notes = plan.procedure, plan.station, None, dict[str, Any]()
+    if plan.reducing and plan.setup.simulate:
+        raise InputError.at("--simulate", "a run is either rehearsed or reduced from files; choose one")
+    if procedure.roles and not station and not plan.reducing:
+        raise needs_station(procedure)
+    if station and not plan.reducing:
+        rehearsal = Rehearsal(station, order.seed) if plan.setup.simulate else None
+        check_station(procedure, station, rehearsal)
+        if late := [] if rehearsal else overdue(procedure, station):
+            if not (order.allow_overdue or "").strip():
+                cure = "renew it, or start with --allow-overdue 'REASON', which is recorded"
+                raise InputError(
+                    Mistake(Place(station.files.shown(station.files.main)), f"{text}; {cure}")
+                    for text in late
+                )
+            notes["overdue"] = [f"{text} ({order.allow_overdue})" for text in late]
+    machine = Machine(plan)
+    if not plan.reducing:
+        machine.check_bounds()
+    return machine, rehearsal, notes
+
+
+def _safe(name: str) -> str:
+    return re.sub(r"[^\w.-]|^\.", "_", name)[-100:]
+
+
+class _Folder:
+    """A run's folder, before it has a journal."""
+
+    def __init__(self, order: Order) -> None:
+        self.run = f"{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}-{secrets.token_hex(3)}"
+        self._given, self._name = order.record, "refused"
+        self.made = self._opened = False
+        self.heading: Entry = {
+            "format": journal.FORMAT,
+            "run": self.run,
+            "knudsen": version("knudsen"),
+            "procedure": None,
+            "station": None,
+            "simulated": order.simulate,
+        }
+
+    @property
+    def path(self) -> Path:
+        return self._given or Path("runs") / f"{self.run}-{self._name}"
+
+    def describe(self, procedure: Procedure) -> None:
+        file, self._name = procedure.file, _safe(procedure.file.id)
+        self.heading["procedure"] = {"id": file.id, "version": file.version, "title": file.title}
+
+    def create(self) -> None:
+        try:
+            if self.path.exists() and any(self.path.iterdir()):
+                raise InputError.at(
+                    str(self.path), "this folder is not empty, and a record is never replaced; name a new one"
+                )
+            self.path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise self._unwritable(error) from None
+        self.made = True
+
+    def open(self, files: Mapping[str, bytes], *, synced: bool) -> tuple[Journal, Entry]:
+        """Store the files, and give the journal with the fields of its first line."""
+        self._opened = True
+        try:
+            for name, content in files.items():
+                write_whole(self.path / name, content, synced=synced)
+            book = Journal(self.path, synced=synced)
+            if synced:
+                for folder in {
+                    *(parent for name in files for parent in (self.path / name).parents[: name.count("/")]),
+                    self.path,
+                    self.path.parent,
+                }:
+                    sync_folder(folder)
+        except OSError as error:
+            raise self._unwritable(error) from None
+        return book, {**self.heading, "files": {name: digest(content) for name, content in files.items()}}
+
+    def refuse(self, error: InputError) -> None:
+        """Leave a record of the refusal, if that can be done."""
+        with suppress(InputError, OSError):
+            if not self._opened:
+                self.create()
+                clock, (book, first) = RealClock(), self.open({}, synced=True)
+                first = book.append("start", 0.0, clock.utc(0), {**first, "setup": None})
+                last = book.append(
+                    "end", 0.0, clock.utc(0), {"status": "refused", "reason": str(error), "safe": True}
+                )
+                book.close()
+                save(summarise(self.path, first, None, last), synced=True)
+
+    def _unwritable(self, error: OSError) -> InputError:
+        return InputError.at(
+            str(self.path), f"the record cannot be written ({error.strerror}); choose another with --record"
+        )

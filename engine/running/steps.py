@@ -1,0 +1,314 @@
+"""What each kind of step does."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Mapping
+from typing import cast
+
+from ..evaluation.functions.columns import Rowed, length, row
+from ..evaluation.inputs import Given, stated_value
+from ..evaluation.values import Numbers, Table, Value
+from ..language import steps as s
+from ..language.bounds import COUNT, DURATION, INTERVAL, SEVERAL
+from ..language.checker import is_relative
+from ..language.document import Text
+from ..language.formula import Formula, Number
+from ..language.statements import Stated, read_stated
+from ..language.units import UnitError
+from .course import Course, Fault, Look, Stop, perform, value_of
+from .frame import Frame
+from .recovery import block, stage
+from .requests import Ask, Confirm, Doing, Move, Note, Read, Set
+
+
+@perform.register
+def _move(step: s.Open | s.Close | s.Switch, course: Course) -> Doing[None]:
+    for role, state in step.moves().items():
+        yield from course.command(Move(course.frame.roles[role], str(state)))
+
+
+def _send(course: Course, role: str, value: float) -> Doing[None]:
+    yield from course.command(Set(course.frame.roles[role], value, course.output_unit(role)))
+
+
+@perform.register
+def _set(step: s.Set, course: Course) -> Doing[None]:
+    yield from _send(course, step.set, (yield from course.number(step.to)))
+
+
+@perform.register
+def _ramp(step: s.Ramp, course: Course) -> Doing[None]:
+    first, last = (yield from course.number(step.from_)), (yield from course.number(step.to))
+    over, every = (
+        (yield from course.number(step.over, INTERVAL)),
+        (yield from course.number(step.every, INTERVAL)),
+    )
+    yield from course.schedule(over)
+    start = course.now
+    for at in course.polls(every, over):
+        yield from course.wait_until(at)
+        yield from _send(
+            course, step.ramp, last if at == start + over else first + (last - first) * (at - start) / over
+        )
+
+
+@perform.register
+def _wait(step: s.Wait, course: Course) -> Doing[None]:
+    yield from _pass(course, (yield from course.number(step.wait, DURATION)))
+
+
+def _pass(course: Course, seconds: float) -> Doing[None]:
+    until = course.now + seconds
+    yield from course.schedule(seconds)
+    yield from course.wait_until(until)
+
+
+def _polls(course: Course, step: s.WaitUntil | s.Settle) -> Doing[Iterable[float]]:
+    every = yield from course.number(step.every, INTERVAL)
+    timeout = yield from course.number(step.timeout, INTERVAL)
+    yield from course.schedule(timeout, at_most=True)
+    return course.polls(every, timeout)
+
+
+def explained(otherwise: str | None, what: str) -> str:
+    """The author's words for a failure, if there are any, and what happened."""
+    return f"{otherwise} ({what})" if otherwise else what
+
+
+def _gave_up(otherwise: str | None, what: str) -> Stop:
+    return Stop("aborted", explained(otherwise, what))
+
+
+@perform.register
+def _wait_until(step: s.WaitUntil, course: Course) -> Doing[None]:
+    seen = ""
+    for at in (yield from _polls(course, step)):
+        try:
+            holds, look = yield from course.holds(step.wait_until, at)
+        except Fault as fault:
+            if not fault.no_reading:  # a gauge is often over range at the start of a pump-down
+                raise
+            seen = f"; {fault}"
+            continue
+        if holds:
+            return
+        seen = str(look)
+    raise _gave_up(step.otherwise, f"{step.wait_until} was not true within {step.timeout}{seen}")
+
+
+def _tolerance(course: Course, within: Formula) -> Doing[tuple[float, float]]:
+    """An absolute part and a relative one. Written as 0.02 °C, a tolerance is a difference."""
+    size = yield from course.number(within)
+    if isinstance(within.tree, Number):
+        size -= within.tree.unit.offset
+    return (0.0, size) if is_relative(within) else (size, 0.0)
+
+
+def _agree(a: float, b: float, tolerance: tuple[float, float]) -> bool:
+    # Two readings that are exactly the tolerance apart agree, however their conversion was rounded.
+    return abs(a - b) <= tolerance[0] + (tolerance[1] + 1e-12) * max(abs(a), abs(b))
+
+
+@perform.register
+def _settle(step: s.Settle, course: Course) -> Doing[None]:
+    count = round((yield from course.number(step.readings, SEVERAL)))
+    tolerance = yield from _tolerance(course, step.within)
+    every = yield from course.number(step.every)
+    recent: deque[float] = deque(maxlen=count)
+    previous = -math.inf
+    for at in (yield from _polls(course, step)):
+        if at - previous < every * (1 - 1e-9):  # readings close together agree too easily
+            break
+        previous = at
+        try:
+            recent.append((yield from course.number(step.settle, at=at)))
+        except Fault as fault:
+            if not fault.no_reading:
+                raise
+            recent.clear()
+        if len(recent) == count and _agree(min(recent), max(recent), tolerance):
+            return
+    raise _gave_up(step.otherwise, f"{step.settle} did not settle within {step.within} in {step.timeout}")
+
+
+@perform.register
+def _adjust(step: s.Adjust, course: Course) -> Doing[None]:
+    """The secant method. The first change supposes that the reading is proportional to the output."""
+    target, output = (yield from course.number(step.matches)), (yield from course.number(step.start))
+    low, high = sorted(
+        [(yield from course.number(step.between[0])), (yield from course.number(step.between[1]))]
+    )
+    tolerance = yield from _tolerance(course, step.within)
+    noise = 10 * (tolerance[0] + tolerance[1] * abs(target))
+    previous: tuple[float, float] | None = None
+    gain = 0.0
+    for _ in range(round((yield from course.number(step.tries, COUNT)))):
+        output = min(max(output, low), high)
+        yield from _send(course, step.adjust, output)
+        reading = yield from _followed(course, step)
+        if _agree(reading, target, tolerance):
+            return
+        # A change that is lost in the noise says nothing about the gain.
+        if previous and output != previous[0] and (not gain or abs(reading - previous[1]) > noise):
+            gain = (reading - previous[1]) / (output - previous[0])
+        previous = output, reading
+        if gain:
+            output += (target - reading) / gain
+        elif reading * target > 0 and low <= output * target / reading <= high and output:
+            output *= target / reading
+        else:
+            output += (high - low) / 10 * (1 if output < (low + high) / 2 else -1)
+    raise _gave_up(step.otherwise, f"{step.until} did not match {step.matches} in {step.tries} tries")
+
+
+def _followed(course: Course, step: s.Adjust) -> Doing[float]:
+    yield from _pass(course, (yield from course.number(step.wait, DURATION)))
+    count = round((yield from course.number(step.readings, COUNT))) if step.readings else 1
+    every = (yield from course.number(step.every, DURATION)) if step.every else 0.0
+    start, total = course.now, 0.0
+    for index in range(count):
+        total += yield from course.number(step.until, at=start + index * every)
+    return total / count
+
+
+def _kept(course: Course, cells: Mapping[Text, Formula], look: Look) -> dict[str, int]:
+    evaluation = course.measured(look)
+    return {name: evaluation.numbers(formula).node for name, formula in cells.items()}
+
+
+@perform.register
+def _read(step: s.Read, course: Course) -> Doing[None]:
+    look = yield from course.look(step.read.values())
+    course.frame.names.update(
+        {name: Numbers.of(node) for name, node in _kept(course, step.read, look).items()}
+    )
+
+
+@perform.register
+def _collect(step: s.Collect, course: Course) -> Doing[None]:
+    look = yield from course.look(step.row.values())
+    cast(Table, course.frame.names[step.collect]).append(_kept(course, step.row, look))
+
+
+@perform.register
+def _record(step: s.Record, course: Course) -> Doing[None]:
+    frame, count = course.frame, round((yield from course.number(step.count, COUNT)))
+    every = (yield from course.number(step.every, DURATION)) if step.every else 0.0
+    table = frame.names[step.record] = Table(course.model, list(step.read), ("t", "elapsed"))
+    if every:
+        yield from course.schedule(every * (count - 1), at_most=bool(step.stop_when))
+    # Most series are one plain reading a row, and need no formula worked out.
+    (column, formula), *others = step.read.items()
+    unit = (
+        None
+        if others or formula.name not in frame.procedure.file.needs
+        else frame.procedure.roles[formula.name].reads
+    )
+    start, first = course.now, None
+    for index in range(count):
+        at = start + index * every
+        if unit:
+            entry = yield Read(role := frame.roles[formula.name], unit, at, True)
+            t, nodes = entry["t"], {str(column): course.channels[role].reading(value_of(entry))}
+        else:
+            look = yield from course.look(step.read.values(), at, timed=True)
+            t, nodes = course.now if look.t is None else look.t, _kept(course, step.read, look)
+        first = t if first is None else first
+        table.append(nodes, t - first, t)
+        if step.stop_when and (yield from course.holds(step.stop_when))[0]:
+            return
+
+
+@perform.register
+def _confirm(step: s.Confirm, _: Course) -> Doing[None]:
+    yield Confirm(step.confirm, step.task)
+
+
+@perform.register
+def _ask(step: s.Ask, course: Course) -> Doing[None]:
+    def read(text: str) -> Stated:
+        stated = read_stated(text, step.unit, step.errors(step.unit), bare=True)
+        if step.between and not step.between[0].to(step.unit) <= stated.quantity.number <= step.between[1].to(
+            step.unit
+        ):
+            raise UnitError(f"{stated.quantity} is not between {step.between[0]} and {step.between[1]}")
+        return stated
+
+    entry = yield Ask(step.ask, step.prompt, step.unit, read)
+    given = Given(read(entry["text"]), f"run {course.model.run} line {entry['seq']}")
+    course.frame.names[step.ask] = stated_value(course.model, step.ask, given)
+
+
+@perform.register
+def _note(_step: s.Note, _: Course) -> Doing[None]:
+    yield from ()  # the step's own line in the journal holds its text
+
+
+@perform.register
+def _check(step: s.Check, course: Course) -> Doing[None]:
+    holds, look = yield from course.holds(step.check)
+    if holds:
+        return
+    stop = _gave_up(step.otherwise, f"{step.check} is not true{look}")
+    if step.action == "abort":
+        raise stop
+    course.warnings.append(stop.reason)
+    yield Note("warning", {"text": stop.reason})
+
+
+@perform.register
+def _stage(step: s.Stage, course: Course) -> Doing[None]:
+    yield from stage(course, step.stage, lambda: course.watching(step.interlocks, block(course, step.steps)))
+
+
+@perform.register
+def _if(step: s.If, course: Course) -> Doing[None]:
+    holds, _ = yield from course.holds(step.if_)
+    yield from block(course, step.then if holds else step.else_)
+
+
+@perform.register
+def _repeat(step: s.Repeat, course: Course) -> Doing[None]:
+    count = round((yield from course.number(step.repeat, COUNT)))
+    for index in range(1, count + 1):
+        if step.counter:
+            course.frame.names[step.counter] = course.model.constant(index)
+        yield from block(course, step.steps)
+        if step.until and (yield from course.holds(step.until))[0]:
+            return
+    if step.until:
+        raise _gave_up(step.otherwise, f"{step.until} was not true after {count} passes")
+
+
+@perform.register
+def _for_each(step: s.ForEach, course: Course) -> Doing[None]:
+    formulas = [step.in_] if isinstance(step.in_, Formula) else step.in_
+    evaluation = course.measured((yield from course.look(formulas)))
+    items: list[Value] = [evaluation.value(formula) for formula in formulas]
+    if isinstance(step.in_, Formula):
+        rowed = frozen(cast(Rowed, items[0]))
+        items = [row(rowed, position) for position in range(length(rowed))]
+    for item in items:
+        course.frame.names[step.for_each] = item
+        yield from block(course, step.steps)
+
+
+def frozen(rowed: Rowed) -> Rowed:
+    """A table's rows as they are now, whatever is collected later."""
+    return dict(rowed) if isinstance(rowed, Table) else rowed
+
+
+@perform.register
+def _call(step: s.Call, course: Course) -> Doing[None]:
+    caller, callee = course.frame, course.frame.procedure.callees[step.call]
+    evaluation = course.measured((yield from course.look(step.with_.values())))
+    arguments = {
+        str(name): frozen(cast(Rowed, evaluation.value(formula))) for name, formula in step.with_.items()
+    }
+    roles = {role: caller.roles[step.lent(role)] for role in callee.roles}
+    frame = Frame(course.model, callee, {**course.declared(callee), **arguments}, roles)
+    with course.within(frame):
+        yield from course.watching(callee.file.interlocks, block(course, callee.file.steps))
+        yield from block(course, callee.file.checks)
+        if step.as_:
+            caller.names[step.as_] = frame.results()

@@ -1,0 +1,83 @@
+"""A station's real instruments as one, whose channels are the roles."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+from ...hardware.drivers import connect
+from ...hardware.instrument import Instrument, InstrumentError, Reading
+from ..language.quantities import Quantity
+from ..language.station import Station
+from ..language.units import UnitError, read_unit
+
+
+class Wiring:
+    """Raw signals are converted, and states put into the procedure's words. Set points are taken in SI."""
+
+    def __init__(self, station: Station) -> None:
+        self._station = station
+        self._instruments = {str(name): connect(spec) for name, spec in station.file.instruments.items()}
+
+    def identities(self, roles: Iterable[str]) -> dict[str, str]:
+        """What each instrument behind these roles says that it is."""
+        used = {self._station.roles[role].instrument for role in roles}
+        return {name: self.identity(name) for name in self._instruments if name in used}
+
+    def identity(self, instrument: str) -> str:
+        try:
+            return self._instruments[instrument].identify()
+        except InstrumentError as error:
+            raise InstrumentError(
+                f"the instrument {instrument} does not answer: {error}", error.raw
+            ) from None
+
+    def identify(self) -> str:
+        return f"station {self._station.file.id}"
+
+    def read(self, channel: str) -> Reading:
+        role = self._station.roles[channel]
+        instrument, address = self._channel(channel)
+        reading = instrument.read(address)
+        if not role.convert or not role.unit:
+            return reading
+        try:
+            signal = Quantity(reading.value, read_unit(reading.unit)).to(role.convert.from_)
+            return reading._replace(value=role.convert(signal), unit=role.unit.text)
+        except UnitError as error:
+            raise InstrumentError(f"{error}; check the unit on the instrument's panel", reading.raw) from None
+        except InstrumentError as error:
+            raise type(error)(str(error), reading.raw) from None
+
+    def position(self, channel: str) -> str:
+        instrument, address = self._channel(channel)
+        word, states = instrument.position(address), self._station.roles[channel].states
+        found = next((ours for ours, theirs in states.items() if theirs == word), None) if states else word
+        if found is None:
+            raise InstrumentError(f"its channel is '{word}', which is none of the role's states", word)
+        return str(found)
+
+    def move(self, channel: str, state: str) -> str:
+        instrument, address = self._channel(channel)
+        words = {
+            str(ours): str(theirs) for ours, theirs in (self._station.roles[channel].states or {}).items()
+        }
+        return instrument.move(address, words.get(state, state))
+
+    def set(self, channel: str, value: float) -> str:
+        role = self._station.roles[channel]
+        instrument, address = self._channel(channel)
+        assert role.instrument
+        if role.convert and role.unit:
+            value = role.convert.from_.to_si(role.convert.inverse(role.unit.from_si(value)))
+        unit = self._station.file.instruments[role.instrument].offer(address).sets
+        return instrument.set(address, read_unit(unit or "1").from_si(value))
+
+    def close(self) -> None:
+        for instrument in self._instruments.values():
+            with suppress(InstrumentError):
+                instrument.close()
+
+    def _channel(self, role: str) -> tuple[Instrument, str]:
+        bound = self._station.roles[role]
+        if bound.instrument not in self._instruments:
+            raise InstrumentError("the station gives it no instrument")
+        return self._instruments[bound.instrument], str(bound.channel or "")
