@@ -22,6 +22,7 @@ _MOST_ADAPTIVE_TRIALS = 10_000_000
 _MOST_VALUES = 1_000_000_000  # trials × outputs, at 8 bytes each
 _FEWEST_BATCHES = 10  # JCGM 101 allows two, but two often agree by chance
 _TASK = 2_000_000  # instructions × trials that a thread takes at a time: so few that Ctrl-C is soon heard
+_MOST_STREAMS = 32  # in one task, so that its values stay in the cache
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class _Run:
 
     def __init__(self, model: Reduced, seed: int, probability: float, pool: ThreadPoolExecutor) -> None:
         self.model, self.seed, self.probability, self.pool = model, seed % 2**64, probability, pool
-        self.task = STREAM * max(1, _TASK // (STREAM * len(model.program)))
+        self.task = STREAM * min(max(1, _TASK // (STREAM * len(model.program))), _MOST_STREAMS)
 
     def fixed(self, trials: int) -> list[Summary]:
         """Sift the values while they are in the cache. All are drawn again and kept only if that fails."""
