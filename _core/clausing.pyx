@@ -51,7 +51,7 @@ def cone(inlet_diameter, outlet_diameter, length):
     last = clausing_cone.solve(slant, rise / slant, widening, 8)
     for order in range(10, 21, 2):
         value = clausing_cone.solve(slant, rise / slant, widening, order)
-        error = abs(value - last) + 1e-14 + 1e-16 * length / wide
+        error = abs(value - last) + 1e-14 + min(1e-16 * length / narrow, 1e-11)
         if error < 5e-11:
             return _referred(value, error, inlet_diameter, narrow)
         last = value
@@ -85,10 +85,11 @@ def lapped(throat_diameter, ball_diameter, depth):
             f"{(1 + a) * ball_diameter / 2:g} m from the throat. Give the depth of one seat, measured from "
             "the plane of the throat."
         )
-    value, error = solve_lapped(throat, b) if b > 1e-13 * throat else (1.0, b / throat)
     mouth = ball_diameter * sqrt(mouth_squared) if b else throat_diameter
     narrowest = min(mouth, throat_diameter)
     ratio = (throat_diameter / narrowest) ** 2
+    aim = max(1e-12, 2e-10 / ratio)
+    value, error = solve_lapped(throat, b, aim) if b > 1e-13 * throat else (1.0, b / throat)
     if not error * ratio < 1e-9:
         raise GeometryError(
             f"The depth ({depth:g} m) all but closes the seats, and the solver cannot reach 1e-9. Give the "

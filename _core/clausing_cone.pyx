@@ -19,7 +19,7 @@ from libc.math cimport fabs, sqrt
 from libc.stdlib cimport calloc, free
 
 cdef enum:
-    MAX_PANELS = 64
+    MAX_PANELS = 128
     MAX_POINTS = 1280  # in one panel: at most 32 steps to each side, at the highest order
 
 cdef extern from "clausing_cone.h" nogil:
@@ -68,8 +68,10 @@ cdef void lay_panels(Cone *cone) noexcept nogil:
     cdef double far = cone.slant * (1 + cone.sine) + 1
     cdef double span = far * (cone.slant + 1) / (far - cone.slant), ratio
     cdef int i
+    # Only long cones of very unequal ends reach the high orders, and those need narrower panels too.
+    cdef double growth = 2.5 if cone.order <= 14 else 1.5
     cone.panels = 1
-    while 2.5 ** cone.panels < span:
+    while growth ** cone.panels < span:
         cone.panels += 1
     for i in range(1, cone.panels):
         ratio = span ** (<double>i / cone.panels)

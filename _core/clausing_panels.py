@@ -80,22 +80,29 @@ def solve_lapped(throat: float, depth: float, aim: float = 2e-10, order: int = 1
         p(z) + ∫ g(−z, u) p(u) du = (1 − a + A) / 2,    A = ∫ p du,    K = 1 − 2A / (1 + a)
 
     (NIST SP 250-34, equations C8 and C12). The error is the part of A that the last two Legendre
-    coefficients of p could hold.
+    coefficients of p could hold, times the number of bounces that a molecule makes in one seat.
     """
     angle = asin(throat)
     a, cap = cos(angle), sin(angle / 2) ** 2
+    bounces = 1 / (1 - depth / 2)
     arc = 2 * asin(sqrt(cap + depth / 2)) - angle
     edges = arc * np.append(0, 3.0 ** np.arange(-4, 1))
     spans = np.column_stack([edges[:-1], edges[1:]])
-    panels = _Panels(Seats(angle), np.zeros(len(spans), dtype=np.intc), spans, order, tolerance=500 * aim)
+    panels = _Panels(
+        Seats(angle),
+        np.zeros(len(spans), dtype=np.intc),
+        spans,
+        order,
+        tolerance=max(1e-11, 500 * aim / bounces),
+    )
     while True:
         radii = np.sin(angle + panels.places)
         heights = panels.weights * radii
         matrix = np.eye(len(radii)) + panels.exchange - heights / 2
         p = np.linalg.solve(matrix, np.full(len(radii), cap))
-        errors = panels.tails(p * radii) * panels.widths * 2 / (1 + a)
-        if not errors.sum() > aim or len(radii) > MAX_POINTS / 4:
-            return float(1 - 2 * heights @ p / (1 + a)), float(errors.sum()) + 1e-12
+        errors = panels.tails(p * radii) * panels.widths * 2 / (1 + a) * bounces
+        if not errors.sum() > aim or len(radii) > MAX_POINTS / 6:
+            return float(1 - 2 * heights @ p / (1 + a)), float(errors.sum()) + 1e-12 * bounces
         panels.halve(errors > aim / len(errors))
 
 

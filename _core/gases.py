@@ -1,7 +1,7 @@
 """The gases of a vacuum laboratory, and their kinetic properties at low pressure. All values are SI."""
 
 from dataclasses import dataclass
-from math import inf, log, pi, sqrt
+from math import exp, inf, log, pi, sqrt
 
 from .clausing import Transmission
 
@@ -36,8 +36,10 @@ class Gas:
                 f"The viscosity of {self.name}, which gives its mean free path, is known here from "
                 f"{low:g} K to {high:g} K, and not at {temperature:g} K. Check the temperature and its unit."
             )
-        x = temperature / REFERENCE_TEMPERATURE
-        return self.reference_viscosity * pow(x, self.viscosity_exponent + self.viscosity_curvature * log(x))
+        ln_x = log(temperature / REFERENCE_TEMPERATURE)
+        return self.reference_viscosity * exp(
+            (self.viscosity_exponent + self.viscosity_curvature * ln_x) * ln_x
+        )
 
     def mean_speed(self, temperature: float) -> float:
         """c̄ = √(8 R T / π M)."""

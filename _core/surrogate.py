@@ -179,7 +179,8 @@ def _clenshaw(tape: Tape, series: Nodes, t: int) -> Nodes:
     """Σₖ seriesₖ Tₖ(t), for each column of nodes."""
     once = np.array([t], dtype=np.int32)
     twice = tape.apply(Op.ADD, once, once)
-    now, before = series[-1], tape.constants(np.zeros(1))
+    now: Nodes = series[-1]
+    before = tape.constants(np.zeros(1))
     for k in reversed(range(len(series) - 1)):
         scaled = tape.apply(Op.MULTIPLY, now, twice if k else once)
         now, before = tape.apply(Op.ADD, scaled, tape.apply(Op.SUBTRACT, series[k], before)), now

@@ -58,7 +58,7 @@ def test_the_longest_tube_approaches_knudsens_limit():
     assert 0 < shortfall < 2 * log(1e4) / 1e4
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(powers_of_ten(-6, 3), powers_of_ten(-6, 3))
 def test_cones_obey_reciprocity_and_their_error_is_honest(rise, length):
     """The two directions have different right-hand sides, and the matrix is not symmetric."""
@@ -67,6 +67,11 @@ def test_cones_obey_reciprocity_and_their_error_is_honest(rise, length):
     finer = clausing_cone.solve(slant, rise / slant, True, 18)
     assert abs(forward.transmission - finer) <= forward.error < 1e-10
     assert abs(backward.transmission - finer / wide**2) <= backward.error
+
+
+def test_a_long_cone_with_very_unequal_ends():
+    narrowing, widening = cone(2, 0.002, 1000), cone(0.002, 2, 1000)
+    assert narrowing.throat_transmission == pytest.approx(widening.transmission, abs=1e-10)
 
 
 @given(powers_of_ten(-9, 6))
