@@ -248,6 +248,7 @@ def shapes(bytes text, const int32_t[:, ::1] spans):
     A cell of more than 80 bytes has the empty shape.
     """
     cdef const uint8_t* letters = text
+    cdef const uint8_t* cell
     cdef uint8_t[LONGEST_SHAPE] shape
     cdef bytes latest = None
     cdef dict known = {}
@@ -258,10 +259,28 @@ def shapes(bytes text, const int32_t[:, ::1] spans):
     for row in range(spans.shape[0]):
         size = spans[row, 1] - spans[row, 0]
         size = size if size <= LONGEST_SHAPE else 0
+        cell = letters + spans[row, 0]
         for at in range(size):
-            shape[at] = ZERO if is_digit(letters[spans[row, 0] + at]) else letters[spans[row, 0] + at]
+            shape[at] = ZERO if is_digit(cell[at]) else cell[at]
         if latest is None or size != len(latest) or memcmp(shape, <const char*>latest, size):
             latest = (<char*>shape)[:size]
             index = known.setdefault(latest, len(known))
         indices[row] = index
     return list(known), found
+
+
+def digits(bytes text, const int32_t[::1] begins, const Py_ssize_t[:, ::1] runs):
+    """The number in each run of digits, given as offset and length, of cells that have one shape."""
+    cdef const uint8_t* letters = text
+    cdef Py_ssize_t row, run, at
+    cdef int32_t total
+    found = np.empty((runs.shape[0], begins.shape[0]), np.int32)
+    cdef int32_t[:, ::1] values = found
+    with nogil:
+        for row in range(begins.shape[0]):
+            for run in range(runs.shape[0]):
+                total = 0
+                for at in range(begins[row] + runs[run, 0], begins[row] + runs[run, 0] + runs[run, 1]):
+                    total = 10 * total + letters[at] - ZERO
+                values[run, row] = total
+    return found

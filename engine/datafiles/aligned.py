@@ -1,10 +1,12 @@
 """Text whose columns are parted by blanks. Where they line up, position tells which cell is blank."""
 
+import io
 import re
 from bisect import bisect_left
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 from .grid import OWN_SEPARATOR, Grid
 from .request import MAX_COLUMNS
@@ -25,8 +27,8 @@ def words(line: str) -> list[str]:
 
 def _spans(line: str, joined: bool) -> list[Span]:
     """The words of a shape. A date is one; so, if ``joined``, are date and time, or number and unit."""
-    found = [word.span() for word in _WORD.finditer(line)][: MAX_COLUMNS + 1]
-    if not re.search(r"[^-+\d.,eE\s]|\d-\d|\.\d+\.", line):
+    found = [word.span() for word in islice(_WORD.finditer(line), MAX_COLUMNS + 1)]
+    if len(found) > MAX_COLUMNS or not re.search(r"[^-+\d.,eE\s]|\s[eE]|\d-\d|\.\d+\.", line):
         return found
     spans, at = [], 0
     while at < len(found):
@@ -36,7 +38,8 @@ def _spans(line: str, joined: bool) -> list[Span]:
             if found[more][0] - found[more - 1][1] > 2 or (not joined and ":" in word):
                 break
             whole = kind(line[begin : found[more][1]])
-            with_unit = whole is Kind.NUMBER and joined and line[found[at + 1][0]] not in "0."
+            leads = kind(line[slice(*found[at])]) is Kind.NUMBER and line[found[at + 1][0]] not in "0."
+            with_unit = whole is Kind.NUMBER and joined and leads
             if with_unit or (whole is Kind.CLOCK and not re.fullmatch(r"[-+]\d{1,3}", word)):
                 last = more
         spans.append((begin, found[last][1]))
@@ -76,9 +79,9 @@ class _Columns:
                 begin, end = extents[-1][0], max(end, extents.pop()[1])
             extents.append((begin, end))
         lined_up = cls(joined, len(extents), usual, tuple(extents))
-        if (joined or len(extents) >= count) and all(
-            lined_up._placed(spans, values) for spans, values in rows
-        ):
+        placed = [(lined_up._placed(spans, values), values) for spans, values in rows]
+        intact = sum(set(values) <= set(cells) for cells, values in placed)
+        if all(cells for cells, _ in placed) and 2 * intact > len(placed):
             return lined_up
         return cls(joined, count, usual, ())
 
@@ -86,6 +89,8 @@ class _Columns:
         """The cells of a line. One that cannot be cut with confidence stays a single cell."""
         whole = [(0, len(line))]
         spans = _spans(line, self.joined)
+        if len(spans) > MAX_COLUMNS:
+            return spans
         values = _values(line, spans)
         if not values or COMMENT.match(line.lstrip()):
             return self.headings(line) or self._placed(_phrases(line), [], loosely=True) or whole
@@ -148,7 +153,8 @@ def separate(grid: Grid) -> Grid:
     def cut(shaped: str) -> list[slice]:
         return [slice(*span) for span in columns.cut(shaped)]
 
-    text = grid.text.decode().expandtabs()
-    lines = zip(text.split("\n"), shape(text).split("\n"), strict=True)
-    parted = "\n".join(OWN_SEPARATOR.join([line[part] for part in cut(shaped)]) for line, shaped in lines)
-    return grid.rewritten(parted.encode()).separated(OWN_SEPARATOR, "separated by blanks")
+    parted = bytearray()
+    for written in io.BytesIO(grid.text):
+        line = written[:-1].decode().expandtabs()
+        parted += f"{OWN_SEPARATOR.join([line[part] for part in cut(shape(line))])}\n".encode()
+    return grid.rewritten(bytes(parted)).separated(OWN_SEPARATOR, "separated by blanks")

@@ -26,6 +26,7 @@ _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "
 _ZONES |= {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _DAYS_OF_CHANGE = {3: [*range(8, 15), *range(25, 32)], 10: [*range(25, 32)], 11: [*range(1, 8)]}
 _ORDER_REMARKS = {"": "", "?": "", "dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_FIRSTS = np.arange("1900-01", "2150-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)
 _EPOCH = datetime.datetime(1970, 1, 1)
 
 
@@ -45,26 +46,28 @@ class Fields:
                 matches[index] = (spelled, match)
             if len(matches) > _MOST_SPELLINGS:
                 raise account.refusal(None, "the times are written in too many ways; write them in one")
-        order = np.argsort(indices, kind="stable")
-        bounds = np.searchsorted(indices[order], np.arange(len(shapes) + 1))
         for index, (spelled, match) in matches.items():
-            rows = order[bounds[index] : bounds[index + 1]]
-            windows = np.lib.stride_tricks.sliding_window_view(
-                np.frombuffer(text, np.uint8), len(shapes[index])
-            )
-            self._take(spelled, match, rows if len(rows) < count else slice(None), windows[spans[rows, 0]])
+            rows = slice(None) if len(shapes) == 1 else np.flatnonzero(indices == index)
+            self._take(text, spelled, match, rows, np.ascontiguousarray(spans[rows, 0]))
 
     def _take(
-        self, spelled: str, match: re.Match[str], rows: Integers | slice, cells: NDArray[np.uint8]
+        self,
+        text: bytes,
+        spelled: str,
+        match: re.Match[str],
+        rows: Integers | slice,
+        begins: NDArray[np.int32],
     ) -> None:
-        found = {name: text for name, text in match.groupdict().items() if text}
-        for name in found.keys() & _DIGITS:
-            at, size = len(spelled[: match.start(name)].encode()), len(found[name])
-            number = np.zeros(len(cells), np.int32)
-            for digit in range(at, at + size):
-                number *= 10
-                number += cells[:, digit] - ord("0")
-            self.parts[name][rows] = number * 10 ** (9 - size) if name == "fraction" else number
+        found = {name: part for name, part in match.groupdict().items() if part}
+        names = [name for name in _DIGITS if name in found]
+        runs = np.array([(len(spelled[: match.start(name)].encode()), len(found[name])) for name in names])
+        for name, number in zip(names, columns.digits(text, begins, runs), strict=True):
+            if name == "fraction":
+                number *= 10 ** (9 - len(found[name]))
+            if isinstance(rows, slice):
+                self.parts[name] = number
+            else:
+                self.parts[name][rows] = number
         for name in found:
             self.has[name][rows] = True
         self.has["date"][rows] = "y" in found or "c" in found
@@ -88,14 +91,12 @@ class Fields:
                 own + self.parts["abc"[order.index(letter)]]
                 for own, letter in zip((year, month, day), "ymd", strict=True)
             )
-        year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+        if year.min(initial=100) < 100:
+            year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
         exists = self.has["date"] & (year >= 1900) & (year < 2150) & (month >= 1) & (month <= 12) & (day >= 1)
-        firsts = (
-            np.arange("1900-01", "2150-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)
-        )
-        months = np.where(exists, 12 * (year - 1900) + month - 1, 0)
-        days = firsts[months] + day - 1
-        return days, exists & (days < firsts[months + 1])
+        months = 12 * (year - 1900) + month - 1
+        days = _FIRSTS.take(months, mode="clip") + (day - 1)
+        return days, exists & (days < _FIRSTS[1:].take(months, mode="clip"))
 
     def times(self, minutes_first: bool) -> tuple[Integers, Flags]:
         """Nanoseconds since midnight, and whether each time exists."""
@@ -104,10 +105,15 @@ class Fields:
         if self.has["half"].any():
             exists &= ~self.has["half"] | (hour <= 12)
             hour = np.where(self.has["half"], hour % 12 + self.parts["half"], hour)
-        seconds = ((24 * self.parts["days"] + hour) * 60 + minute) * 60 + second
+        if self.has["days"].any():
+            hour = hour + 24 * self.parts["days"]
+        seconds = (hour * 60 + minute) * 60 + second
         if minutes_first:
             seconds = np.where(self.has["s"], seconds, seconds // 60)
-        return seconds.astype(np.int64) * SECOND + self.parts["fraction"], exists
+        times = seconds.astype(np.int64)
+        times *= SECOND
+        times += self.parts["fraction"]
+        return times, exists
 
 
 @dataclass(frozen=True)
@@ -145,8 +151,9 @@ class ClockReader:
             days, exists, order = self._days(
                 dates, good, self.spans if date_spans is None else date_spans, heading
             )
-            shown, good = shown + days * DAY, good & exists
-        rows, shown = self.rows[good], shown[good]
+            shown += days * DAY
+            good &= exists
+        rows, shown = (self.rows, shown) if good.all() else (self.rows[good], shown[good])
         elapsed = not dated and bool(
             re.search("elapsed|duration|interval", heading, re.IGNORECASE) or (shown > DAY).any()
         )
@@ -159,7 +166,8 @@ class ClockReader:
             offsets = self._offsets(fields, good, rows, shown, dated)
             if not dated:
                 shown = self._across_midnight(rows, shown - offsets) + offsets
-            return Clock(rows, shown - offsets, shown, dated and order != "?", False, _ORDER_REMARKS[order])
+            instants = shown - offsets if offsets.any() else shown
+            return Clock(rows, instants, shown, dated and order != "?", False, _ORDER_REMARKS[order])
         return Clock(rows, shown, shown, dated and order != "?", elapsed, _ORDER_REMARKS[order])
 
     def _refusal(self, row: int, text: str) -> InputError:
@@ -220,7 +228,9 @@ class ClockReader:
     def _offsets(self, fields: Fields, good: Flags, rows: Integers, shown: Integers, dated: bool) -> Integers:
         """How far each time is ahead of UTC, or of some other steady clock."""
         zoned = (fields.has["east"] | fields.has["zone"])[good]
-        offsets = fields.parts["offset"][good] * np.int64(60 * SECOND)
+        offsets = np.zeros(1, np.int64)
+        if zoned.any():
+            offsets = fields.parts["offset"][good].astype(np.int64) * 60 * SECOND
         if len(fields.zones) > 1 and (unknown := fields.zones - _ZONES.keys()):
             raise self.account.refusal(
                 rows[0], f"the zone {min(unknown)} is not known; write offsets like +10:00"

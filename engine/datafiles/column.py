@@ -96,6 +96,7 @@ class Column:
         time = "(?:[0-2]\\d[0-5]\\d[0-5]\\d)" + "?" * self.heading.name.lower().startswith("dat")
         return bool(examples) and (
             self.layout.kinds[self.index] is Kind.CLOCK
+            or self.heading.unit.lower() == "hhmmss"
             or all(re.fullmatch(date + time, cell) for cell in examples)
         )
 

@@ -138,6 +138,8 @@ def _with_headings(grid: Grid, layout: Layout, first: int, asked: list[str], acc
         short = next(iter(above), None)
         if short is not None and grid.separator == "," and len(above[short]) > 1:
             _refuse_split_numbers(layout, short, len(above[short]), account)
+        if short == first - 1 and not asked and len(" ".join(above[short]).split()) > 1:
+            account.warn(short, "this line is taken as a title, for it has no heading for each column")
         return replace(layout, first=first, short_headings=short)
 
     def merit(row: int) -> tuple[bool, bool, bool]:
@@ -151,6 +153,11 @@ def _with_headings(grid: Grid, layout: Layout, first: int, asked: list[str], acc
 
     names = max(candidates, key=merit)
     headings = [read_heading(cell) for cell in candidates[names]]
+    no_points = not any("." in cell for cells in layout.sample for cell in layout.in_dense(cells))
+    if grid.separator == "," and len(headings) < len(layout.kinds) and no_points:
+        count = max(column + 1 for column, heading in enumerate(headings) if heading.text or not column)
+        if all(any(cells[count:]) for cells in layout.sample):
+            _refuse_split_numbers(layout, names, count, account)
     below = [
         row for row in above if (row > names and len(above[row]) > 1) or (row > names and layout.width == 1)
     ]
@@ -195,11 +202,11 @@ def _lines_above(grid: Grid, layout: Layout, first: int) -> tuple[int, dict[int,
 
 
 def _refuse_split_numbers(layout: Layout, row: int, count: int, account: Account) -> None:
-    split_number = re.compile(r"(?:^|,)[-+]?\d+,(?:\d+(?:[eE][-+]?\d+)?|\d{3}\.\d+)(?:,|$)")
+    split_number = re.compile(r"(?:^|[,:])[-+]?\d+,(?:\d+(?:[eE][-+]?\d+)?|\d{3}\.\d+)(?:,|$)")
     if all(split_number.search(",".join(cells)) for cells in layout.sample):
         raise account.refusal(
             row,
-            f"there are {count} headings but {layout.dense[-1] + 1} values in a row, so commas may stand "
+            f"there are {count} headings but {len(layout.kinds)} cells in a row, so commas may stand "
             "inside numbers too; save the file with semicolons or, if this line is a title, "
             f"give --lines {row + 2}..",
         )

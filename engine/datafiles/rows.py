@@ -19,6 +19,7 @@ _SUMMARY = re.compile(
     r"|sd|st(?:an)?d(?:ard)?\.? ?(?:dev\w*\.?)?|stdev|mittel(?:wert)?|summe|gesamt|moyenne)(?: values?)?:?",
     re.IGNORECASE,
 )
+_UNIT_WORD = re.compile(r"\bunits?\b", re.IGNORECASE)
 _MOST_SUMMARY_ROWS = 20
 _MISSHAPEN = "its cells do not match the table's columns"
 
@@ -103,6 +104,10 @@ class Interruptions:
             reason = _MISSHAPEN if layout.opens_as_reading(cells) else TEXT
         else:
             return False
+        if reason in (TEXT, COMMENT_LINE) and more_readings and _UNIT_WORD.search(" ".join(cells)):
+            self._account.warn(
+                row, "this remark speaks of a unit; if the unit changed, choose a part with --lines"
+            )
         if reason == _MISSHAPEN:
             self.misshapen.append(row)
         self._account.leave_out(row, reason)
@@ -151,7 +156,12 @@ class Interruptions:
 def check_order(
     name: str, rows: Integers, times: NDArray[np.float64], restarts: Iterable[int], account: Account
 ) -> None:
-    """A column of times that mostly rises should never fall."""
+    """A column of times that mostly rises should neither fall nor stand still."""
+    same = times[1:] == times[:-1]
+    if 3 * np.count_nonzero(same) > len(same) and not same.all():
+        account.warn(
+            rows[same.argmax() + 1], "many rows share a time; check that they are all from one gauge"
+        )
     falls = np.flatnonzero(times[1:] < times[:-1])
     if not len(falls) or 3 * len(falls) > len(times) - 1:
         return

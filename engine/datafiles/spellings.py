@@ -42,6 +42,7 @@ def _kind(shaped: str) -> Kind:
     if match_clock(shaped):
         return Kind.CLOCK
     example = re.sub("0+", lambda run: "3".ljust(len(run[0]), "0"), shaped)
+    example = re.sub(r"(?<!\d)30(?= ?[\^⁰¹²³⁴-⁹⁻⁺])", "10", example)
     return Kind.NUMBER if _match_number(example) else Kind.TEXT
 
 
@@ -107,7 +108,7 @@ class Number(NamedTuple):
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?:(?P<plain>\d+\.?|\d*[.,]\d+|\d+[.,](?:\d{3} )+\d{1,3})"
     r"|(?P<whole>[1-9]\d{0,2}(?P<group>[.,'’ ])\d{3}(?:(?P=group)\d{3})*)(?P<part>(?!(?P=group))[.,]\d+)?)"
-    r"(?:(?:[eEdD]| ?[×x*·] ?10 ?\^ ?)(?P<exponent>[-+]?\d{1,4}))?"
+    r"(?:(?: ?[eE]|[dD]| ?[×x*·] ?10 ?\^ ?)(?P<exponent>[-+]?\d{1,4}))?"
     r" ?(?P<unit>(?![eEdDx] ?[-+\d])[A-Za-zµμΩ°%].*)?",
     re.ASCII,
 )
@@ -174,7 +175,7 @@ _ZONE = (
 _TIME = rf"(?P<h>00?)(?:[:h]|[.-](?=00[.-]00))(?P<m>00?)(?:[:.-](?P<s>00?){_FRACTION})?{_HALF}{_ZONE}"
 _THEN_TIME = rf"(?:(?:T|_|,? +| - | at |[-:]){_TIME})?"
 _CLOCKS = [
-    re.compile(pattern, re.IGNORECASE)
+    re.compile(rf"\[?{pattern}\]?", re.IGNORECASE)
     for pattern in [
         rf"{_WEEKDAY}(?P<y>0000)[-/.年] ?(?P<mo>00?)[-/.月] ?(?P<d>00?)[.日]?{_THEN_TIME}",
         rf"{_WEEKDAY}(?P<a>00?)(?P<mark>[-/]|\. ?)(?P<b>00?)(?P=mark)(?P<c>0000|00){_THEN_TIME}",
@@ -187,7 +188,7 @@ _CLOCKS = [
         rf"(?P<h>0{{1,5}}):(?P<m>00?)(?::(?P<s>00?))?{_FRACTION}{_HALF}{_ZONE}",
     ]
 ]
-DIGITS_ONLY_CLOCK = re.compile(r"(?P<y>0000)(?P<mo>00)(?P<d>00)(?:(?P<h>00)(?P<m>00)(?P<s>00))?")
+DIGITS_ONLY_CLOCK = re.compile(r"(?=0)(?:(?P<y>0000)(?P<mo>00)(?P<d>00))?(?:(?P<h>00)(?P<m>00)(?P<s>00))?")
 
 
 def match_clock(shaped: str) -> re.Match[str] | None:

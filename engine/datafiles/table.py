@@ -107,7 +107,7 @@ def _read(grid: Grid, file: str, wanted: Mapping[str, Wanted], options: Options)
         tuple(column.as_read(origin) for column in columns),
         len(rows),
         tuple(sorted(account.left_out() + outside)),
-        tuple(dict.fromkeys(account.warnings)),
+        tuple(account.warnings.values()),
     )
     return DataTable(values, {column.name: column.unit for column in columns}, rows + 1, understood)
 

@@ -90,13 +90,14 @@ class Account:
 
     file: str
     reasons: dict[int, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: dict[str, str] = field(default_factory=dict)
 
     def refusal(self, row: int | None, text: str) -> InputError:
         return InputError.at(Place(self.file, 0 if row is None else int(row) + 1), text)
 
     def warn(self, row: int | None, text: str) -> None:
-        self.warnings.append(text if row is None else f"line {row + 1}: {text}")
+        """Each kind of warning is given once, at its first row."""
+        self.warnings.setdefault(text, text if row is None else f"line {row + 1}: {text}")
 
     def leave_out(self, row: int, reason: str) -> None:
         """The first reason given for a row stands."""

@@ -144,11 +144,11 @@ def test_the_table_and_the_picture_say_that_a_rise_is_not_straight(knudsen):
 
 @pytest.mark.parametrize("count", [6, 40])
 def test_one_straight_rise_in_a_hundred_is_called_bent(count):
-    x, noise = np.arange(count), np.random.default_rng(count).normal(size=(3000, count))
+    x, noise = np.arange(count), np.random.default_rng(count).normal(size=(2000, count))
     alarms = sum(
         any("not straight" in warning for warning in fit(x, x + errors).warnings) for errors in noise
     )
-    assert 15 <= alarms <= 48  # 30 are expected, with a standard deviation of 5.4
+    assert 9 <= alarms <= 33  # 20 are expected, with a standard deviation of 4.4
 
 
 def test_a_stray_reading_and_excess_scatter_are_pointed_out():

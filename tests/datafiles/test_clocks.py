@@ -57,6 +57,7 @@ def test_intervals_agree_with_the_standard_library(read, moments):
         (["11:59 PM", "12:00 AM", "11:00 a.m.", "12:01 pm"], [0, 60, 39_660, 43_320]),
         (["23:00:00", "25:00:00"], [82_800, 90_000]),
         (["0 days 23:00:00", "1 day, 1:00:00"], [82_800, 90_000]),
+        (["[09:00:00]", "[09:00:30]"], [0, 30]),
         (["59:30.5", "59:59.5"], [0, 29]),
         (["03/04/2024 09:00", "03/04/2024 09:01"], [0, 60]),
         (["03.04.2024 23:59", "04.04.2024 00:00"], [0, 60]),
@@ -93,6 +94,10 @@ def test_two_part_times_need_their_format(read, refusal):
     assert "hh:mm or mm:ss" in refusal(log("10:00", "10:30"))
     assert read(log("10:00", "10:30"), Wanted(file_unit="hh:mm")).columns["t"][1] == 1800
     assert read(log("10:00", "10:30", heading="t (mm:ss)")).columns["t"][1] == 30
+
+
+def test_times_without_colons(read):
+    assert read(log("095930", "100000", heading="t (hhmmss)")).columns["t"][1] == 30
 
 
 def test_a_twelve_hour_clock_without_am_and_pm_is_refused(refusal):

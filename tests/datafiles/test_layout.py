@@ -26,6 +26,8 @@ SAME_TABLE = {
     "aligned, gaps": " t    q     p\n--  ---  ----\n 0        1.5\n30  7.5   2.5\n45  7.5\n60       3.25\n",
     "aligned, a gap in every row": "t   q    p\n0        1.5\n10  7.5\n30       2.5\n60       3.25\n",
     "aligned, words": "t   state       p\n0   valve open  1.5\n30  shut        2.5\n60  shut again  3.25\n",
+    "blanks, dashes": "t q p\n0 - 1.5\n30 - 2.5\n60 - 3.25\n",
+    "powers of ten": "t p\n0 15 x 10^-1\n30 25 x 10^-1\n60 325 E-2\n",
     "blanks, remarks": "t p\n0 1.5\n30 2.5 valve shut\n60 3.25\n",
     "settings": "Rise, run 2\nSerial,1234\nGain,2\nRange,3\nMode,4\n\nt,p\n0,1.5\n30,2.5\n60,3.25\n",
     "a count of points above": "3,2\nt,p\n0,1.5\n30,2.5\n60,3.25\n",
@@ -96,7 +98,9 @@ def test_every_line_left_out_is_accounted_for(read):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("t,p\n0,0,1,5\n30,0,2,5\n", "log:1: there are 2 headings but 4 values in a row"),
+        ("t,p\n0,0,1,5\n30,0,2,5\n", "log:1: there are 2 headings but 4 cells in a row"),
+        ("t,p,note\n0,1,5,ok\n30,2,5,ok\n", "commas may stand inside numbers"),
+        ("t,p\n09:00:00,500,1.5\n09:00:01,000,2.5\n", "commas may stand inside numbers"),
         ("t,p\n0,1,020.5\n30,1,030.5\n", "commas may stand inside numbers"),
         ("t,p\n0,1\n1,2\n\nV,I\n5,6\n7,8\n", "log:5: another table seems to start here"),
         ("t,p\n0,1\n1,2\np,t\n3,2\n4,3\n", "--lines ..3 or --lines 4.."),
@@ -143,6 +147,8 @@ def test_a_short_last_number_that_is_in_line_is_kept(rows):
     ("text", "warning"),
     [
         ("t,p\n0,1\n1,2\n2,3\n0,4\n1,5\n", "line 5: t goes back"),
+        ("t,gauge,p\n0,A,1\n0,B,7\n1,A,2\n1,B,8\n", "line 3: many rows share a time"),
+        ("t,p\n0,1\nUnit changed to Torr\n1,2\n", "line 3: this remark speaks of a unit"),
         ("t,p\n0,1\n1,2\n2,3\n\n3,6\n", "line 6: this row stands apart"),
     ],
 )
