@@ -30,6 +30,7 @@ def run(
     inputs: Mapping[str, str | float] | None = None,
     tables: Mapping[str, str | Path] | None = None,
     earlier: Mapping[str, tuple[str | Path, str]] | None = None,
+    details: Mapping[str, str] | None = None,
     monte_carlo: int | Literal["auto"] | None = None,
     record: str | Path | None = None,
 ) -> Record:
@@ -47,6 +48,7 @@ def run(
         {name: (Path(folder), result) for name, (folder, result) in (earlier or {}).items()},
         None if monte_carlo is None else 0 if monte_carlo == "auto" else int(monte_carlo),
         Path(record) if record else None,
+        details=details or {},
     )
     found = start(order, Control())
     if found.status == "refused":

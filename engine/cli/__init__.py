@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from . import check, conductance, convert, fit, run, station
+from . import audit, author, check, conductance, console, convert, fit, report, run, station
 
 app = typer.Typer(
     help="Run vacuum and leak calibrations from YAML procedures.",
@@ -34,6 +34,8 @@ app.command()(station.bench)
 app.command(context_settings={"ignore_unknown_options": True})(convert.convert)
 app.command()(fit.fit)
 app.add_typer(conductance.app, name="conductance")
+for commands in (author, audit, report, console):
+    app.add_typer(commands.app)
 
 
 def main() -> None:

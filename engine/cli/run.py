@@ -48,6 +48,9 @@ def run(
         Pairs, _pairs("--from", "NAME=DIR[:RESULT]", "Take an input from an earlier run.")
     ] = None,
     tables: Annotated[Pairs, _pairs("--table", "NAME=FILE", "Take a table's rows from a file.")] = None,
+    details: Annotated[
+        Pairs, _pairs("--detail", "NAME=TEXT", "Record the item, serial, customer, operator or the like.")
+    ] = None,
     monte_carlo: Annotated[
         str | None, typer.Option(metavar="TRIALS", help="A number of trials, or auto.")
     ] = None,
@@ -102,6 +105,7 @@ def run(
             _trials(monte_carlo),
             record,
             allow_overdue,
+            named("--detail", details),
             Circumstances(speed),
         )
         with progress() as display:

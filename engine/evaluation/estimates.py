@@ -47,8 +47,8 @@ class MonteCarlo(Frozen):
     trials: int
     failed: int
     """Trials that left the domain of a function. The figures are from the others."""
-    first_order_adequate: bool
-    """The test of JCGM 101, section 8."""
+    first_order_adequate: bool | None
+    """The test of JCGM 101, section 8. None if another seed could overturn it."""
 
 
 class ClassicTotal(Frozen):

@@ -115,6 +115,8 @@ class Evaluation:
             truths = cast(list[Truth], operands)
             rows = rows_of(*truths)
             return Truth(_LOGIC[name](*(truth.flags for truth in truths)), rows)
+        if name in COMPARISONS and isinstance(first, str):
+            return Truth(np.array([(first == operands[1]) == (name == "==")]))
         if name in COMPARISONS:
             a, b = cast(list[Numbers], operands)
             rows = rows_of(a, b)

@@ -1,7 +1,7 @@
 """A procedure's results: their estimates, the correlations between them, and their Monte Carlo."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import combinations
@@ -14,7 +14,7 @@ from ..._core import montecarlo
 from ..._core.tape import DomainError, Op
 from ..language.mistakes import InputError
 from ..language.procedure import Procedure, Reported
-from ..language.units import read_unit
+from ..language.units import Unit, read_unit
 from .budgets import coverage_factor, estimate
 from .estimates import Correlated, Estimate, MonteCarlo
 from .formulas import Evaluation
@@ -27,6 +27,9 @@ FEWEST_TRIALS = 1000
 _MOST_CORRELATED = 50  # results
 _LARGEST_PROBED = 50_000  # nodes
 _CURVED = 0.25  # the part of U from which what first order leaves out is worth a warning
+
+Truths = Mapping[str, tuple[float, str]]
+"""For some results, the true value in SI and the name of that unit."""
 
 
 def result_values(procedure: Procedure, evaluation: Evaluation) -> dict[str, Value]:
@@ -105,14 +108,16 @@ class Results:
                 found.append(Correlated(between=(a.label, b.label), r=max(-1.0, min(r, 1.0))))
         return found
 
-    def add_truth(self, truth: Mapping[str, tuple[float, str]]) -> None:
-        """A station serves many procedures, so a truth of another dimension belongs to another's result."""
-        for name, (value, unit) in truth.items():
-            figure = self._values.get(name)
-            if figure and read_unit(unit).dimension == figure.reported.unit.dimension:
-                figure.estimate = figure.estimate.model_copy(
-                    update={"truth": figure.reported.unit.from_si(value)}
-                )
+    def add_truth(self, truth: Truths) -> None:
+        _add_truth(self._values, truth)
+
+    def add_row_truth(self, of_row: Callable[[str, Mapping[str, tuple[float, Unit]]], Truths]) -> None:
+        for name, rows in self._tables.items():
+            for row in rows:
+                measured = {
+                    key: (self._model.tape.value(each.node), each.reported.unit) for key, each in row.items()
+                }
+                _add_truth(row, of_row(name, measured))
 
     def probe_linearity(self) -> None:
         """Warn where first order misleads, judging by a few trials of the model less its tangent."""
@@ -169,7 +174,7 @@ class Results:
             coverage=probability,
             trials=found.trials,
             failed=found.failed,
-            first_order_adequate=test.adequate,
+            first_order_adequate=test.adequate if test.decisive else None,
         )
         figure.estimate = first.model_copy(update={"monte_carlo": summary})
         if found.failed:
@@ -178,6 +183,16 @@ class Results:
         if found.converged is False:
             self.warnings.append(
                 f"the Monte Carlo of {figure.label} was not yet stable after {found.trials} trials"
+            )
+
+
+def _add_truth(figures: Mapping[str, _Figure], truth: Truths) -> None:
+    """A station serves many procedures, so a truth of another dimension belongs to another's result."""
+    for name, (value, unit) in truth.items():
+        figure = figures.get(name)
+        if figure and read_unit(unit).dimension == figure.reported.unit.dimension:
+            figure.estimate = figure.estimate.model_copy(
+                update={"truth": figure.reported.unit.from_si(value)}
             )
 
 

@@ -30,6 +30,7 @@ class Checker:
         file, procedure = self.procedure.file, self.procedure
         procedure.roles.update(file.needs.items())
         procedure.open_inputs.update({name: given for name, given in file.inputs.items() if not given.value})
+        procedure.choices.update(file.choices.items())
         check_correlations(file.correlations, file.inputs, self.findings)
         for interlock in file.interlocks:
             interlock.examine(self)
@@ -42,6 +43,8 @@ class Checker:
             for name, result in file.results.items():
                 self._result(name, result)
             self.block(file.checks)
+            if file.certificate:
+                file.certificate.examine(self)
 
     # The flow of steps
 
@@ -288,6 +291,11 @@ class Checker:
         for heading, table in callee.file.tables.items():
             if not table.rows and heading not in step.with_:
                 self.findings.add(step.place, f"{step.call} needs the table {heading}; give it under 'with'")
+        for name, words in callee.choices.items():
+            if not set(self.procedure.choices.setdefault(name, words)) <= set(words):
+                self.findings.add(
+                    step.place, f"{step.call} knows only {listed(words)} for {name}; offer no more"
+                )
         for name, given in callee.open_inputs.items():
             if name not in step.with_:
                 first = self.procedure.open_inputs.setdefault(name, given)

@@ -48,7 +48,7 @@ class Inference:
             case Number():
                 return Amount(zero=True) if tree.value == 0 and tree.unit == ONE else Amount.of(tree.unit)
             case Word():
-                return Label(tree.text)
+                return Label((tree.text,))
             case Reference():
                 return self._referred(formula, tree)
             case Apply():

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from .formula import COMPARISONS, Apply, Number, Tree
+from .mistakes import suggestion
 from .units import NUMBER, TEMPERATURE, Dimension, Unit, mismatch
 
 
@@ -95,7 +96,9 @@ class Curve:
 
 @dataclass(frozen=True)
 class Label:
-    text: str
+    """Text, such as the name of a gas."""
+
+    choices: tuple[str, ...]
 
     def __str__(self) -> str:
         return "text"
@@ -241,6 +244,15 @@ def _negate(kinds: Sequence[Kind], _: Sequence[Tree]) -> Kind:
     return operand.spread
 
 
+def _equality(kinds: Sequence[Kind], _: Sequence[Tree]) -> Kind:
+    a, b = kinds
+    if not (isinstance(a, Label) and isinstance(b, Label)):
+        return Condition(alike(kinds, 0, 1).rows)
+    if set(a.choices).isdisjoint(b.choices):
+        raise KindError(f"these are never equal; {suggestion(b.choices[0], a.choices)}", 1)
+    return Condition()
+
+
 def _logic(kinds: Sequence[Kind], _: Sequence[Tree]) -> Kind:
     return Condition(common_rows(*(condition(kinds, index) for index in range(len(kinds)))))
 
@@ -253,6 +265,7 @@ OPERATORS: dict[str, Rule] = {
     "^": _power,
     "negate": _negate,
     **dict.fromkeys(COMPARISONS, lambda kinds, _: Condition(alike(kinds, 0, 1).rows)),
+    **dict.fromkeys(("==", "!="), _equality),
     **dict.fromkeys(("and", "or", "not"), _logic),
 }
 

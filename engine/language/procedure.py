@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from ...hardware.schema import Number, Spec, quantity_in
 from .bounds import Bound
+from .certificate import Certificate
 from .document import Text
 from .files import Files
 from .formula import Expression, Formula, Reference
@@ -21,7 +22,7 @@ from .validation import EACH, ONE_OR_MORE, Name, Words, WrittenUnit
 
 _STATES = {"valve": ["open", "closed"], "switch": ["on", "off"]}
 
-INCLUDED = ("needs", "inputs", "correlations", "tables", "formulas", "interlocks", "checks")
+INCLUDED = ("needs", "inputs", "choices", "correlations", "tables", "formulas", "interlocks", "checks")
 """The sections that an included file may have."""
 
 
@@ -130,6 +131,8 @@ class ProcedureFile(Spec):
     include: Includes = ()
     needs: Annotated[dict[Name, Need], EACH] = Field({})
     inputs: Inputs = Field({})
+    choices: Annotated[dict[Name, Annotated[tuple[Words, ...], Field(min_length=1)]], EACH] = Field({})
+    """Inputs that are words, such as a gas. The first word holds unless --set gives another."""
     correlations: Correlations = ()
     tables: Annotated[dict[Name, Table], EACH] = Field({})
     interlocks: Interlocks = ()
@@ -139,6 +142,7 @@ class ProcedureFile(Spec):
     results: Annotated[dict[Name, Result], EACH] = Field({})
     checks: Annotated[tuple[Check, ...], EACH] = ()
     """Conditions on the results."""
+    certificate: Certificate | None = None
 
 
 @dataclass(frozen=True)
@@ -173,6 +177,8 @@ class Procedure:
     """The counts and times that depend on inputs alone."""
     values: dict[str, Reported] = field(default_factory=dict)
     tables: dict[str, dict[str, Reported]] = field(default_factory=dict)
+    choices: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Its own, and those of the procedures that it calls. One name is one choice throughout a run."""
     open_inputs: dict[str, Input] = field(default_factory=dict)
     """Its inputs that are not fixed, and those that it leaves open in the procedures that it calls."""
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from .document import Text
 from .formula import KEYWORDS, Formula
 from .inference import CONSTANTS, Inference, Signature
-from .kinds import Amount, Group, Kind
+from .kinds import Amount, Group, Kind, Label
 from .mistakes import Place
 from .procedure import Procedure
 from .steps import Step, walk
@@ -61,6 +61,9 @@ class Scope:
         for name, given in file.inputs.items():
             if self._claim(name):
                 kinds[name] = Amount.of(given.held_in)
+        for name, words in file.choices.items():
+            if self._claim(name):
+                kinds[name] = Label(words)
         for name, table in file.tables.items():
             if self._claim(name):
                 columns = {str(heading): Amount.of(column.unit) for heading, column in table.columns.items()}

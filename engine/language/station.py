@@ -13,12 +13,13 @@ from ...hardware.instrument import InstrumentError, Offer
 from ...hardware.schema import Spec, Whole
 from .document import Node, Text
 from .files import Files
-from .formula import Argument, Expression, Number
+from .formula import Argument, Formula, Number, parse_argument
 from .loading import validate_file
 from .mistakes import listed, quoted, suggestion
 from .procedure import Id, Includes, Inputs
 from .statements import Error, Uncertainty
 from .steps import SAFE_KINDS, Set, Steps, Wait
+from .trust import Trust
 from .units import ONE, mismatch, read_unit
 from .validation import EACH, Findings, Name, Words, WrittenQuantity, WrittenUnit, text_of
 
@@ -126,14 +127,20 @@ class Forbidden(Spec):
         return listed(f"{role} {state}" for role, state in self.when.items())
 
 
+def _truth(given: Any) -> Formula | dict[str, Formula]:
+    if isinstance(given, dict):
+        return {column: parse_argument(text_of(text)) for column, text in given.items()}
+    return parse_argument(text_of(given))
+
+
 class Simulation(Spec):
     unknowns: Inputs = Field({})
     """Quantities of the bench that no procedure can see. Their true values are drawn for each seed."""
     bench: Annotated[Node, PlainValidator(lambda given: given, dict[str, Any])]
     answers: dict[Name, Argument] = Field({})
     """What the simulated operator types when asked for each name."""
-    truth: dict[Name, Expression] = Field({})
-    """The true value of each result, from the true inputs and unknowns."""
+    truth: dict[Name, Annotated[Formula | dict[str, Formula], PlainValidator(_truth)]] = Field({})
+    """The true value of each result, or of each column of one, from the true inputs and unknowns."""
 
 
 class StationFile(Spec):
@@ -148,6 +155,7 @@ class StationFile(Spec):
     forbidden: Annotated[tuple[Forbidden, ...], EACH] = ()
     safe_state: Steps = ()
     """What ``knudsen safe`` does, and every run after its procedure's own safe state."""
+    approval: Trust | None = None
     simulation: Simulation | None = None
     served_by: Annotated[Whole, Field(gt=0, lt=65536)] | None = None
     """The port of the ``knudsen bench`` whose instruments these are. It writes this itself."""

@@ -12,6 +12,11 @@ from ..running.record import Record
 from .rounding import rounded, two_digits, with_uncertainty
 
 _NEGLIGIBLE = 1e-6  # of the standard uncertainty
+_VERDICTS = {
+    True: "agrees with this",
+    False: "differs from this; prefer Monte Carlo",
+    None: "may or may not agree with this; more trials would tell",
+}
 
 
 def shown(record: Record) -> Iterator[RenderableType]:
@@ -110,10 +115,7 @@ def _other_totals(name: str, estimate: Estimate) -> Iterator[RenderableType]:
         for label, ends in (("symmetric", trials.interval), ("shortest", trials.shortest_interval)):
             low, high = (_like(end, scale) for end in ends)
             yield f"{100 * trials.coverage:g} % {label} interval {low} to {high}{unit}"
-        verdict = (
-            "agrees with this" if trials.first_order_adequate else "differs from this; prefer Monte Carlo"
-        )
-        yield f"To two digits of u, the first-order interval {verdict}."
+        yield f"To two digits of u, the first-order interval {_VERDICTS[trials.first_order_adequate]}."
     if classic := estimate.classic:
         relative = bool(estimate.value) and "°" not in unit
         parts = [

@@ -109,9 +109,10 @@ class Machine:
         main = self.plan.procedure
         for procedure in main.family():
             data = self.plan.data if procedure is main else {}
-            self._declared[procedure] = declared_names(
-                self.model, procedure, self._given, data, self._carrier
-            )
+            names = declared_names(self.model, procedure, self._given, data, self._carrier)
+            self._declared[procedure] = names | {
+                name: self.plan.chosen[name] for name in procedure.file.choices
+            }
         self._course.frame.names.update(self._declared[main])
 
     def _whole_run(self) -> Doing[None]:

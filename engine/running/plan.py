@@ -47,6 +47,8 @@ class Setup(_Stored):
     tables: dict[str, DataFile] = {}
     carried: dict[str, str] = {}
     """For each input from an earlier run, the file in this run's folder that holds it."""
+    details: dict[str, str] = {}
+    """Text that says what was calibrated, and for whom."""
     monte_carlo: int | None = None
     """The number of trials, or 0 for as many as it takes."""
 
@@ -59,6 +61,7 @@ class Plan:
     reducing: bool = False
     """Whether files stand in for the steps."""
     given: dict[str, Given | Carried] = field(default_factory=dict)
+    chosen: dict[str, str] = field(default_factory=dict)
     data: dict[str, dict[str, Floats]] = field(default_factory=dict)
     """The columns of each table from a file, each in the unit that ``columns_of`` gives it."""
     understood: dict[str, Understood] = field(default_factory=dict)
@@ -148,9 +151,15 @@ def make_plan(
             with _blaming(findings, key.place):
                 spec.stated.quantity.to(units[key])
                 plan.given[key] = Given(spec.stated, f"station {station.file.id}")
+    plan.chosen = {name: str(words[0]) for name, words in procedure.choices.items()}
     for name, text in setup.settings.items():
         with _blaming(findings, Place(f"--set {name}")):
-            plan.given[name] = Given(read_stated(text, _chosen(name, units, "input")), f"run {setup.run}")
+            if name in procedure.choices:
+                _chosen(text, dict.fromkeys(procedure.choices[name]), name)
+                plan.chosen[name] = text
+            else:
+                unit = _chosen(name, {**procedure.choices, **units}, "input")
+                plan.given[name] = Given(read_stated(text, unit), f"run {setup.run}")
     for name, file in setup.carried.items():
         with _blaming(findings, Place(f"--from {name}")):
             carried = plan.given[name] = Carried.model_validate_json(contents[file])

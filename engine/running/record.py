@@ -18,6 +18,7 @@ from . import journal
 from .journal import Entry, Lines, digest, write_whole
 from .machine import Machine, OutOfStep
 from .plan import Plan, Setup, make_plan
+from .true_values import TrueValues
 
 RESULTS = "results.json"
 
@@ -42,6 +43,8 @@ class Record(Frozen):
     started: str
     ended: str | None
     restarts: int = 0
+    details: dict[str, str] = Field({})
+    choices: dict[str, str] = Field({})
     results: dict[str, Estimate] = Field({})
     tables: dict[str, list[dict[str, Estimate]]] = Field({})
     correlations: list[Correlated] = Field([])
@@ -81,6 +84,8 @@ def summarise(folder: Path, start: Entry, machine: Machine | None, ending: Entry
     if ending and (results := machine.results):
         results.add_truth(start.get("truth", {}))
         try:
+            if setup.simulate and machine.plan.station:
+                results.add_row_truth(TrueValues(machine.plan.station, setup.seed).of_row)
             if setup.monte_carlo is None:
                 results.probe_linearity()
             else:
@@ -96,7 +101,13 @@ def summarise(folder: Path, start: Entry, machine: Machine | None, ending: Entry
     warnings += (f"Started with an overdue calibration: {text}" for text in start.get("overdue", ()))
     data = {name: understood.as_json() for name, understood in machine.plan.understood.items()}
     return Record(
-        **heading, **found, restarts=machine.restarts, warnings=list(dict.fromkeys(warnings)), data=data
+        **heading,
+        **found,
+        restarts=machine.restarts,
+        details=setup.details,
+        choices=machine.plan.chosen,
+        warnings=list(dict.fromkeys(warnings)),
+        data=data,
     )
 
 

@@ -1,90 +1,18 @@
-"""A station's simulated bench, with true values drawn from the uncertainties that the station states."""
+"""A station's simulated bench, showing what the station's instruments would show."""
 
-import math
 import random
-from collections.abc import Iterable
 from contextlib import suppress
 
 from ...hardware.instrument import InstrumentError, Offer, Reading
-from ..evaluation.formulas import Evaluation
-from ..evaluation.functions import FUNCTIONS
-from ..evaluation.model import Model
-from ..language import kinds
-from ..language.formula import Formula, Number, parse_argument
-from ..language.inference import Inference
-from ..language.kinds import Amount, KindError
+from ..language.formula import Formula
 from ..language.mistakes import InputError, Place, suggestion
-from ..language.statements import Error
 from ..language.station import Station
 from ..language.units import read_unit
-from ..language.validation import Findings, text_of
 from .journal import Entry
+from .true_values import TrueValues, draw
 
 EXCHANGE = 0.01
 """The time that a simulated instrument takes over anything, in seconds."""
-
-
-def draw(errors: Iterable[Error], value: float, generator: random.Random) -> float:
-    total = 0.0
-    for error in errors:
-        match error.distribution:
-            case "rectangular":
-                unit = math.sqrt(3) * generator.uniform(-1, 1)
-            case "triangular":
-                unit = math.sqrt(6) * generator.triangular(-1, 1)
-            case "arcsine":
-                unit = math.sqrt(2) * math.sin(generator.uniform(0, math.tau))
-            case _:
-                unit = generator.gauss()
-                if math.isfinite(error.dof):
-                    unit /= math.sqrt(generator.gammavariate(error.dof / 2, 2) / error.dof)
-        total += unit * error.of(value)
-    return total
-
-
-class _TrueValues(Findings):
-    """Reads the bench's quantities, each of which may be a formula over the true inputs and unknowns."""
-
-    def __init__(self, station: Station, seed: int) -> None:
-        super().__init__()
-        assert station.file.simulation
-        model, self._inference, values = Model(), Inference(FUNCTIONS, self), {}
-        for name, spec in [*station.file.inputs.items(), *station.file.simulation.unknowns.items()]:
-            assert spec.stated
-            if name in values:
-                self.add(name.place, f"{name} is an input too; choose another name")
-            quantity = spec.stated.quantity
-            error = draw(spec.stated.errors, quantity.span, random.Random(f"{seed} {name}"))
-            values[str(name)], self._inference.kinds[name] = (
-                model.constant(quantity.si + error),
-                Amount.of(quantity.unit),
-            )
-        self._evaluation = Evaluation(model, {}, values)
-
-    def quantity(self, text: str, unit: str, *, difference: bool) -> float:
-        formula, wanted = parse_argument(text_of(text)), read_unit(unit)
-        if isinstance(formula.tree, Number):
-            return super().quantity(text, unit, difference=difference)
-        value, kind = self.of(formula)
-        if kind:
-            kinds.amount([kind], 0, wanted.dimension)
-        return value / wanted.factor if difference else wanted.from_si(value)
-
-    def of(self, formula: Formula) -> tuple[float, Amount | None]:
-        """A formula's value in SI. If it has none, that has been reported."""
-        try:
-            if kind := self._inference.kind(formula):
-                amount = kinds.single([kind], 0)
-                return self._evaluation.number(formula), amount
-        except KindError as error:
-            self.add(formula.place, str(error))
-        except InputError as error:
-            self.mistakes += error.mistakes
-        return 1.0, None
-
-    def with_unit(self, formula: Formula) -> tuple[float, str]:
-        value, kind = self.of(formula)
-        return value, kind.dimension.unit if kind else "1"
 
 
 class Rehearsal:
@@ -99,10 +27,14 @@ class Rehearsal:
             raise InputError.at(
                 station.file.id.place, f"station {station.file.id} has no simulated bench; {cure}"
             )
-        true = _TrueValues(station, seed)
+        true = TrueValues(station, seed)
         spec = true.validate(BenchSpec, simulation.bench)
         self._answers = {str(name): true.with_unit(formula) for name, formula in simulation.answers.items()}
-        self._truth = {str(name): true.with_unit(formula) for name, formula in simulation.truth.items()}
+        self._truth = {
+            str(name): true.with_unit(formula)
+            for name, formula in simulation.truth.items()
+            if isinstance(formula, Formula)
+        }
         self._roles, self._exchange = station.roles, exchange
         self._parts = {name: str(role.part or name) for name, role in station.roles.items()}
         channels = spec.channels() if spec else {}

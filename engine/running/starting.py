@@ -52,6 +52,7 @@ class Order:
     record: Path | None = None
     allow_overdue: str | None = None
     """The reason for starting although a calibration is overdue."""
+    details: Mapping[str, str] = field(default_factory=dict)
     circumstances: Circumstances = field(default_factory=Circumstances)
 
 
@@ -126,6 +127,7 @@ def _plan(order: Order, folder: "_Folder") -> tuple[Plan, dict[str, bytes]]:
         settings=dict(order.settings),
         tables=tables,
         carried=carried,
+        details=dict(order.details),
         monte_carlo=order.monte_carlo,
     )
     plan = make_plan(procedure, station, setup, contents)

@@ -120,40 +120,6 @@ def test_any_number_reads_back_exactly(number):
 
 
 PIECES = [*"1 0 9 . , e E - + × 10^ ^ ( ) / * @ °C ° K Pa m s h min % ³ ⁻ mol L std cc deg".split(), *" " * 6]
-    "1",
-    "0",
-    "9",
-    ".",
-    ",",
-    "e",
-    "E",
-    "-",
-    "+",
-    "×",
-    "10^",
-    "^",
-    "(",
-    ")",
-    "/",
-    "*",
-    "@",
-    "°C",
-    "°",
-    "K",
-    "Pa",
-    "m",
-    "s",
-    "h",
-    "min",
-    "%",
-    "³",
-    "⁻",
-    "mol",
-    "L",
-    "std",
-    "cc",
-    "deg",
-] + [" "] * 6
 
 
 @given(st.one_of(st.text(max_size=30), st.lists(st.sampled_from(PIECES), max_size=12).map("".join)))

@@ -28,7 +28,8 @@ def _taking(gives: Dimension, *operands: Dimension | None) -> Rule:
                 raise KindError(f'this is {kind} where the name of a gas, such as "N2", is needed', index)
             else:
                 try:
-                    gases.gas(kind.text)
+                    for choice in kind.choices:
+                        gases.gas(choice)
                 except gases.GasError as error:
                     raise KindError(str(error), index) from None
         return Amount(gives, rows=common_rows(*amounts))

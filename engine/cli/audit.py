@@ -1,0 +1,5 @@
+"""The commands approve, diff and verify."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""The commands new, schema and show."""
+
+import typer
+
+app = typer.Typer()

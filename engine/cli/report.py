@@ -1,0 +1,5 @@
+"""The commands report and history."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,7 @@
+"""Whose approval a station demands of a procedure."""
+
+from ...hardware.schema import Spec
+
+
+class Trust(Spec):
+    pass
