@@ -43,19 +43,15 @@ def estimate(model: Model, node: int, reported: Reported) -> Estimate:
     for position, source_node in enumerate(propagated.sources.tolist()):
         by_name[model.sources[source_node].name].append(position)
     for name, positions in by_name.items():
-        nodes = propagated.sources[positions]
-        source = model.sources[int(nodes[0])]
-        sizes = np.array([model.uncertainties[each] for each in nodes.tolist()])
-        per_unit = source.unit.factor if source.unit else 1.0
-        counted = propagated.contributions[positions] != 0
-        slopes = propagated.sensitivities[positions][counted if counted.any() else slice(1)]
-        sizes = sizes[counted] if counted.any() else sizes
+        effects = np.abs(propagated.contributions[positions])
+        telling = np.array(positions)[effects >= 1e-9 * effects.max()]
+        nodes, slopes = propagated.sources[telling].tolist(), propagated.sensitivities[telling]
+        source, sizes = model.sources[nodes[0]], np.array([model.uncertainties[each] for each in nodes])
+        per_unit = source.unit.factor
         sensitivity = (slopes[0] if len(slopes) == 1 else math.hypot(*slopes)) * per_unit / unit.factor
         if not sizes.any():
             finite = sensitivity if math.isfinite(sensitivity) else None
-            exact.append(
-                ExactInput(name=name, unit=source.unit.text if source.unit else "1", sensitivity=finite)
-            )
+            exact.append(ExactInput(name=name, unit=source.unit.text, sensitivity=finite))
             continue
         contribution = _combined(model, propagated, positions) / unit.factor
         limits[source.random].append(contribution * (3.0 if source.random else _LIMITS[source.distribution]))
@@ -66,7 +62,7 @@ def estimate(model: Model, node: int, reported: Reported) -> Estimate:
                 contribution=contribution,
                 share=propagated.shares[positions].sum() / propagated.u**2 if propagated.u**2 else 0.0,
                 u=sizes[0] / per_unit if alike else None,
-                unit=source.unit.text if source.unit else None,
+                unit=source.unit.text,
                 sensitivity=sensitivity if alike else None,
                 distribution=source.distribution,
                 dof=_finite(source.dof),

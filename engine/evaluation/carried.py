@@ -17,7 +17,7 @@ from .values import Numbers
 class _Term(BaseModel):
     identity: str
     name: str
-    unit: str | None
+    unit: str
     u: float
     sensitivity: float
     distribution: str
@@ -54,7 +54,7 @@ def linearised(model: Model, node: int) -> tuple[list[_Term], list[tuple[str, st
             terms[source_node] = _Term(
                 identity=model.identity(source_node),
                 name=source.name,
-                unit=source.unit.text if source.unit else None,
+                unit=source.unit.text,
                 u=model.uncertainties[source_node],
                 sensitivity=sensitivity,
                 distribution=source.distribution,
@@ -80,7 +80,7 @@ class Carrier:
             self._partners[a].append((b, r))
             self._partners[b].append((a, r))
         for term in carried.terms:
-            unit = read_unit(term.unit) if term.unit else None
+            unit = read_unit(term.unit)
             # What belongs to a bench keeps its name, since this run may meet it again.
             label = term.name if term.identity.startswith("station ") else f"{term.name}, through {name}"
             source = Source(

@@ -22,8 +22,7 @@ class Contribution(Frozen):
     """Its part of the variance, with half of each covariance. The shares add up to 1."""
     u: float | None
     """The source's own standard uncertainty, in ``unit``. None if its errors have several."""
-    unit: str | None
-    """None for the scatter of a mean or fit, whose ``u`` is in SI."""
+    unit: str
     sensitivity: float | None
     """The change of the result for a change of one ``unit``. For many errors, the root sum of squares."""
     distribution: str

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._core import regression
 from ..._core.tape import Op
+from ..language.units import Dimension
 from .model import Model, Source
 from .values import Floats, Impossible, Nodes, Numbers, rows_of
 
@@ -20,6 +21,20 @@ Solver = Callable[[Floats, Floats], regression.Fit]
 
 Term = tuple[int, int]
 """What a coefficient multiplies: which regressor, and to what power."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What is averaged or fitted, as a budget speaks of it."""
+
+    label: str
+    y: Dimension
+    regressors: Sequence[Dimension]
+
+    def sources(self, fit: regression.Fit, terms: Sequence[Term]) -> list[Source]:
+        """The scatter's error in each coefficient, apart from what that owes to the later ones."""
+        dimensions = [self.y / self.regressors[x] ** power if power else self.y for x, power in terms]
+        return [Source(f"scatter of {self.label}", each.si, dof=fit.dof, random=True) for each in dimensions]
 
 
 @dataclass(frozen=True)
@@ -59,7 +74,7 @@ class Fitted:
         return total
 
 
-def mean(model: Model, label: str, column: Numbers) -> Numbers:
+def mean(model: Model, subject: Subject, column: Numbers) -> Numbers:
     count = len(column.nodes)
     if count < 2:
         if count:
@@ -74,12 +89,14 @@ def mean(model: Model, label: str, column: Numbers) -> Numbers:
         return model.weighted_sum(
             fit.coefficients[0], np.append(shared, (column.nodes[0], shared[0])), weights
         )
-    return Numbers.of(_coefficients(model, label, fit, [column], own, np.ones(count), scatter=True)[0])
+    return Numbers.of(
+        _coefficients(model, subject.sources(fit, [(0, 0)]), fit, [column], own, np.ones(count))[0]
+    )
 
 
 def curve(
     model: Model,
-    label: str,
+    subject: Subject,
     regressors: Sequence[Numbers],
     y: Numbers,
     terms: Sequence[Term],
@@ -102,9 +119,10 @@ def curve(
         if power:
             leverage[1 + regressor] -= power * value * shifted[regressor] ** (power - 1)
     own = _own_errors(model, columns)
-    nodes = _coefficients(model, label, fit, columns, own, leverage.ravel(), scatter=not weighted)
+    scatter = [] if weighted else subject.sources(fit, terms)
+    nodes = _coefficients(model, scatter, fit, columns, own, leverage.ravel())
     if weighted and fit.dof and _chance_of_more(fit) < 0.01:
-        text = f"the rows of {label} scatter {fit.s:.2g} times as much as their uncertainties allow"
+        text = f"the rows of {subject.label} scatter {fit.s:.2g} times as much as their uncertainties allow"
         model.warnings[f"{text}, so the fit's uncertainty is too small"] = None
     return Fitted(model, terms, middle, nodes, direct.coefficients, fit, regressors, y)
 
@@ -123,14 +141,14 @@ def own_uncertainties(model: Model, column: Numbers) -> Floats:
     )
 
 
-def with_own_errors(model: Model, label: str, column: Numbers, u: Floats) -> Numbers:
+def with_own_errors(model: Model, subject: Subject, column: Numbers, u: Floats) -> Numbers:
     """The column with each row's own errors replaced by one of standard uncertainty ``u``."""
     assert column.rows
     if (u < 0).any():
         raise Impossible("an uncertainty cannot be negative")
     key = (column.rows.table, column.rows.index.tobytes(), model.values(column).tobytes(), u.tobytes())
     if key not in model.row_errors:
-        source = Source(f"rows of {label}", random=True)
+        source = Source(f"rows of {subject.label}", subject.y.si, random=True)
         model.row_errors[key] = np.array([model.error(source, each) for each in u], np.int32)
     shared = model.tape.without(column.nodes, _own_errors(model, [column]))
     return model.apply(Op.ADD, Numbers(shared, column.rows), Numbers(model.row_errors[key], column.rows))
@@ -143,13 +161,11 @@ def _own_errors(model: Model, columns: Sequence[Numbers]) -> Nodes:
 
 def _coefficients(
     model: Model,
-    label: str,
+    scatter: Sequence[Source],
     fit: regression.Fit,
     columns: Sequence[Numbers],
     own: Nodes,
     leverage: Floats,
-    *,
-    scatter: bool,
 ) -> list[int]:
     tape, rows, count = model.tape, columns[0].rows, len(fit.coefficients)
     assert rows
@@ -157,9 +173,11 @@ def _coefficients(
     errors, effects = np.empty(0, np.int32), np.empty((count, 0))
     if scatter and fit.s > _foreseen_scatter(model, nodes, leverage, own) / math.sqrt(fit.n):
         nodes = tape.without(nodes, own)
-        source, sizes = Source(f"scatter of {label}", dof=fit.dof, random=True), np.abs(np.diag(fit.factor))
-        pairs = zip(sizes, fit.directions, strict=True)
-        errors = np.array([model.scatter(source, u, rows, way, fit.residuals) for u, way in pairs], np.int32)
+        sizes = np.abs(np.diag(fit.factor))
+        each = zip(scatter, sizes, fit.directions, strict=True)
+        errors = np.array(
+            [model.scatter(source, u, rows, way, fit.residuals) for source, u, way in each], np.int32
+        )
         effects = fit.factor / sizes
     if tape.varies(nodes[fit.n :]):
         derivatives = np.hstack([fit.by_y, fit.by_x.reshape(count, -1)])

@@ -13,6 +13,7 @@ from ..._core.tape import DomainError, Op
 from ..language.formula import COMPARISONS, Apply, Formula, Number, Reference, Tree, Word
 from ..language.inference import CONSTANTS
 from ..language.mistakes import InputError
+from ..language.units import NUMBER
 from .functions import FUNCTIONS, Call
 from .model import Model
 from .values import Floats, Impossible, Numbers, Truth, Value, rows_of
@@ -121,8 +122,9 @@ class Evaluation:
             a, b = cast(list[Numbers], operands)
             rows = rows_of(a, b)
             return Truth(_compare(name, self.model.values(a), self.model.values(b)), rows)
-        call = Call(self.model, [formula.source(operand) for operand in tree.operands])
-        return FUNCTIONS[name].compute(call, *operands)
+        texts = [formula.source(operand) for operand in tree.operands]
+        dimensions = [formula.dimensions.get(operand.span, NUMBER) for operand in tree.operands]
+        return FUNCTIONS[name].compute(Call(self.model, texts, dimensions), *operands)
 
 
 def _compare(operator: str, a: Floats, b: Floats) -> NDArray[np.bool_]:

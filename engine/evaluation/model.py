@@ -19,7 +19,7 @@ class Source:
     """What is known of a source of error. Those that have one name make one line of a budget."""
 
     name: str
-    unit: Unit | None = None
+    unit: Unit
     distribution: str = "normal"
     dof: float = math.inf
     random: bool = False
@@ -30,7 +30,7 @@ class Source:
     rounding: bool = False
 
     @classmethod
-    def stated(cls, name: str, error: Error, unit: Unit | None, identity: str | None = None) -> "Source":
+    def stated(cls, name: str, error: Error, unit: Unit, identity: str | None = None) -> "Source":
         return cls(name, unit, error.distribution, error.dof, error.random or identity is None, identity)
 
 

@@ -91,6 +91,8 @@ class Formula:
         self.references = tuple(node for node in walk(tree) if isinstance(node, Reference))
         self.name = tree.name if isinstance(tree, Reference) and not tree.members else ""
         """The name, if that is all that the formula is."""
+        self.dimensions: dict[tuple[int, int], Dimension] = {}
+        """The dimension of the operand at each span, once the formula has been checked."""
 
     @property
     def place(self) -> Place:

@@ -87,6 +87,9 @@ class Inference:
     def _applied(self, formula: Formula, call: Apply) -> Kind | None:
         operands = [self.kind(formula, operand) for operand in call.operands]
         known = [kind for kind in operands if kind is not None]
+        for operand, kind in zip(call.operands, operands, strict=True):
+            if isinstance(kind, Amount):
+                formula.dimensions[operand.span] = kind.dimension
         try:
             rule = OPERATORS.get(call.name) or self._rule(call)
             return rule(known, call.operands) if len(known) == len(operands) else None

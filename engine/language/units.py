@@ -49,6 +49,10 @@ class Dimension:
             if power
         )
 
+    @property
+    def si(self) -> "Unit":
+        return Unit(self.unit, 1.0, self)
+
     def __str__(self) -> str:
         if self == NUMBER:
             return "a pure number"

@@ -74,7 +74,7 @@ def _whole(call: Call, number: Numbers, least: int, most: int) -> int:
 
 @function("mean(column)", _reduced)
 def _mean(call: Call, x: Numbers) -> Numbers:
-    return fitting.mean(call.model, call.operands[0], x)
+    return fitting.mean(call.model, call.subject(0), x)
 
 
 @function("sd(column)", lambda kinds, _: column(kinds, 0).single.spread)

@@ -23,7 +23,7 @@ from ...language.kinds import (
     constant,
     single,
 )
-from ...language.units import TEMPERATURE
+from ...language.units import NUMBER, TEMPERATURE
 from .. import fitting
 from ..fitting import Fitted, Term
 from ..values import Floats, Impossible, Numbers, rows_of
@@ -53,13 +53,9 @@ def _line_rule(kinds: Sequence[Kind], trees: Sequence[Tree]) -> Curve:
     return _curve([x], y, _LINE)
 
 
-def _label(call: Call) -> str:
-    return f"{call.operands[1]} against {call.operands[0]}"
-
-
 @function("line(x, y)", _line_rule)
 def _line(call: Call, x: Numbers, y: Numbers) -> Fitted:
-    return fitting.curve(call.model, _label(call), [x], y, _LINE, lambda x, y: regression.line(x[0], y))
+    return fitting.curve(call.model, call.subject(1, 0), [x], y, _LINE, lambda x, y: regression.line(x[0], y))
 
 
 def _weighed(call: Call, operand: int, rows: Numbers, u: Numbers | None) -> tuple[Numbers, Floats]:
@@ -73,14 +69,20 @@ def _weighed(call: Call, operand: int, rows: Numbers, u: Numbers | None) -> tupl
         return rows, sizes
     rows_of(rows, u)
     sizes = np.broadcast_to(call.model.values(u), len(rows.nodes)).copy()
-    return fitting.with_own_errors(call.model, call.operands[operand], rows, sizes), sizes
+    return fitting.with_own_errors(call.model, call.subject(operand), rows, sizes), sizes
 
 
 @function("weighted_line(x, y, [u_y])", _line_rule)
 def _weighted_line(call: Call, x: Numbers, y: Numbers, u: Numbers | None = None) -> Fitted:
     y, u_y = _weighed(call, 1, y, u)
     return fitting.curve(
-        call.model, _label(call), [x], y, _LINE, lambda x, y: regression.line(x[0], y, u_y), weighted=True
+        call.model,
+        call.subject(1, 0),
+        [x],
+        y,
+        _LINE,
+        lambda x, y: regression.line(x[0], y, u_y),
+        weighted=True,
     )
 
 
@@ -97,7 +99,7 @@ def _york(
     (x, u_x), (y, u_y) = _weighed(call, 0, x, of_x), _weighed(call, 1, y, of_y)
     return fitting.curve(
         call.model,
-        _label(call),
+        call.subject(1, 0),
         [x],
         y,
         _LINE,
@@ -117,7 +119,7 @@ def _proportional_rule(kinds: Sequence[Kind], _: Sequence[Tree]) -> Kind:
 def _proportional(call: Call, x: Numbers, y: Numbers) -> Fitted:
     return fitting.curve(
         call.model,
-        _label(call),
+        call.subject(1, 0),
         [x],
         y,
         [(0, 1)],
@@ -142,7 +144,7 @@ def _polynomial(call: Call, x: Numbers, y: Numbers, degree: Numbers) -> Fitted:
     highest = round(call.model.tape.value(degree.node))
     terms = [(0, power) for power in range(highest + 1)]
     return fitting.curve(
-        call.model, _label(call), [x], y, terms, lambda x, y: regression.polynomial(x[0], y, highest)
+        call.model, call.subject(1, 0), [x], y, terms, lambda x, y: regression.polynomial(x[0], y, highest)
     )
 
 
@@ -157,9 +159,9 @@ def _regression_rule(kinds: Sequence[Kind], _: Sequence[Tree]) -> Kind:
 
 @function("regression(x1, ..., y)", _regression_rule)
 def _regression(call: Call, *columns: Numbers) -> Fitted:
-    label = f"{call.operands[-1]} against {', '.join(call.operands[:-1])}"
+    subject = call.subject(-1, *range(len(columns) - 1))
     return fitting.curve(
-        call.model, label, columns[:-1], columns[-1], _plane(len(columns) - 1), regression.regressors
+        call.model, subject, columns[:-1], columns[-1], _plane(len(columns) - 1), regression.regressors
     )
 
 
@@ -175,6 +177,7 @@ def _permeation_rule(kinds: Sequence[Kind], _: Sequence[Tree]) -> Kind:
 def _permeation(call: Call, temperature: Numbers, rate: Numbers) -> Fitted:
     apply = call.model.apply
     inverse = apply(Op.DIVIDE, call.model.constant(1.0), temperature)
+    call = replace(call, dimensions=[TEMPERATURE**-1, NUMBER])
     return replace(_line(call, inverse, apply(Op.LN, apply(Op.MULTIPLY, rate, inverse))), permeation=True)
 
 
@@ -289,4 +292,4 @@ def _window_slopes(call: Call, x: Numbers, y: Numbers, width: Numbers) -> Number
 
 @function("window_means(x, y, width)", _windowed(lambda _, y: y))
 def _window_means(call: Call, x: Numbers, y: Numbers, width: Numbers) -> Numbers:
-    return _in_windows(call, x, y, width, lambda _, y: fitting.mean(call.model, call.operands[1], y))
+    return _in_windows(call, x, y, width, lambda _, y: fitting.mean(call.model, call.subject(1), y))

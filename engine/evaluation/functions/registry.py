@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ...language.kinds import Rule
+from ...language.units import Dimension
+from ..fitting import Subject
 from ..model import Model
 from ..values import Value
 
@@ -16,6 +18,14 @@ class Call:
     model: Model
     operands: list[str]
     """The text of each operand, for the names in a budget."""
+    dimensions: list[Dimension]
+
+    def subject(self, y: int, *regressors: int) -> Subject:
+        """What is averaged or fitted, from the positions of the operands."""
+        against = " against " + ", ".join(self.operands[x] for x in regressors) if regressors else ""
+        return Subject(
+            self.operands[y] + against, self.dimensions[y], [self.dimensions[x] for x in regressors]
+        )
 
     def warn(self, text: str) -> None:
         self.model.warnings[text] = None

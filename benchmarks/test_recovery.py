@@ -1,0 +1,27 @@
+"""The long campaigns of crashes, kills and wire faults. What they demand is in ``campaigns``."""
+
+import campaigns
+import rig
+
+from knudsen import engine
+
+
+def test_a_crash_at_every_line(tmp_path):
+    procedure, station = campaigns.files(tmp_path)
+    whole = engine.run(procedure, station=station, simulate=True, record=tmp_path / "whole")
+    records = list(campaigns.crash_at_every_line(whole.folder, tmp_path))
+    for record in records:
+        rig.assert_sound(record)
+    print(f"{len(records)} crashes")
+    assert len(records) == len(rig.entries(whole.folder)) - 1
+
+
+def test_200_kills(tmp_path):
+    print(tally := campaigns.kills(tmp_path, 200))
+    assert tally["readings"]
+
+
+def test_1000_wire_faults(tmp_path):
+    print(tally := campaigns.wire_faults(tmp_path, 1000))
+    assert tally["completed"] > tally["runs"] / 2
+    assert not tally["unsafe"]
