@@ -1,0 +1,157 @@
+// Sets the document that pdf.py writes to document.json. Its text arrives as strings, and is never evaluated.
+
+#let doc = json("document.json")
+#let (year, month, day) = doc.date.split("-").map(int)
+#let ink = rgb("#17365d")
+#let grey = rgb("#555c66")
+#let alarm = rgb("#a61c1c")
+
+#set document(
+  title: doc.title + " " + doc.reference,
+  author: if doc.issuer == "" { () } else { doc.issuer },
+  date: datetime(year: year, month: month, day: day),
+)
+#for (index, name) in doc.attached.enumerate() {
+  pdf.attach(
+    name,
+    read("attached-" + str(index), encoding: none),
+    relationship: "alternative",
+    mime-type: "text/xml",
+    description: doc.title + " " + doc.reference,
+  )
+}
+
+#set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", number-width: "tabular", hyphenate: false)
+#set par(leading: 0.58em, spacing: 0.95em)
+// A very long word may break anywhere, so that it stays on the page.
+#show regex("[^\\s\u{200b}]{66,}"): word => word.text.clusters().chunks(12).map(array.join).join("\u{200b}")
+#show heading: it => block(above: 1.6em, below: 0.8em, sticky: true, text(12.5pt, ink, it.body))
+
+#let styles = (
+  italic: emph,
+  bold: strong,
+  hidden: hide,
+  code: words => text(font: "DejaVu Sans Mono", size: 0.76em, words),
+)
+#let words(line) = if type(line) == str { line } else {
+  for span in line { if type(span) == str { span } else { styles.at(span.style)(span.text) } }
+}
+
+#let marks = text(8.5pt, alarm, weight: "bold", tracking: 0.08em, doc.marks.join("  ·  "))
+#set page(
+  paper: if doc.paper == "a4" { "a4" } else { "us-letter" },
+  margin: (x: 22mm, top: 26mm, bottom: 25mm),
+  header: context {
+    if doc.marks != () { align(center, block(below: 0.7em, marks)) }
+    if here().page() > 1 {
+      set text(9pt, grey)
+      block(width: 100%, stroke: (bottom: 0.4pt + grey), inset: (bottom: 4pt), grid(
+        columns: (1fr, auto),
+        column-gutter: 1em,
+        doc.issuer, doc.title + " " + doc.reference,
+      ))
+    }
+  },
+  footer: context {
+    set text(8pt, grey)
+    block(stroke: (top: 0.4pt + grey), inset: (top: 5pt), grid(
+      columns: (1fr, auto),
+      column-gutter: 3em,
+      doc.footer, text(9pt)[Page #here().page() of #counter(page).final().first()],
+    ))
+  },
+  background: if doc.marks != () {
+    rotate(-50deg, text(76pt, rgb("#f8f0f0"), weight: "bold", tracking: 0.06em, doc.marks.first()))
+  },
+)
+
+#let bar(fraction) = box(width: 26mm, align(left, box(
+  width: calc.abs(fraction) * 100%,
+  height: 0.62em,
+  fill: if fraction < 0 { alarm } else { ink.lighten(25%) },
+)))
+
+#let ruled(it) = {
+  let (count, letters) = (it.rows.len(), it.align.clusters())
+  set text(if letters.len() > 7 { 8.8pt } else { 9.5pt })
+  table(
+    columns: letters.map(letter => if letter == "w" { 1fr } else { auto }),
+    align: (x, y) => {
+      let side = (l: left, w: left, c: center, r: right).at(letters.at(x))
+      side + if y == 0 { bottom } else { top }
+    },
+    inset: (x: if letters.len() > 7 { 4.5pt } else { 6.5pt }, y: if count > 12 { 2.9pt } else { 4pt }),
+    stroke: (x, y) => (
+      top: if y == 0 { 0.8pt + ink } else if it.total and y == count { 0.4pt + ink },
+      bottom: if y == 0 { 0.4pt + ink } else if y == count { 0.8pt + ink },
+    ),
+    table.header(..it.headings.map(line => table.cell(inset: (y: 4.5pt), text(ink, words(line))))),
+    ..it.rows.map(row => row.map(cell => table.cell(
+      breakable: false,
+      if type(cell) == dictionary { bar(cell.fraction) } else { words(cell) },
+    ))).flatten(),
+  )
+}
+
+#let small(line) = text(9pt, grey, words(line))
+#let caption(line) = text(9.5pt, words(line))
+
+#let blocks = (
+  Heading: it => heading(it.text),
+  NewPage: it => pagebreak(weak: true),
+  Paragraph: it => (
+    plain: line => par(justify: true, words(line)),
+    small: line => par(justify: true, small(line)),
+    centred: line => align(center, block(inset: (y: 0.3em), text(12pt, words(line)))),
+    item: line => block(spacing: 0.75em, list(words(line))),
+  ).at(it.style)(it.text),
+  Fields: it => block(spacing: 1.5em, grid(
+    columns: (48mm, 1fr),
+    column-gutter: 4mm,
+    row-gutter: 0.72em,
+    ..it.rows.map(((label, line)) => (text(grey, label), words(line))).flatten(),
+  )),
+  Table: it => block(width: 100%, spacing: 1.5em, breakable: it.rows.len() > 28, {
+    if it.caption != "" { block(below: 0.7em, sticky: true, caption(it.caption)) }
+    align(center, block(spacing: 0pt, ruled(it)))
+    if it.note != "" { block(above: 0.7em, small(it.note)) }
+  }),
+  Picture: it => block(spacing: 1.5em, breakable: false, {
+    image(bytes(it.svg), format: "svg", width: 100%)
+    block(above: 0.5em, caption(it.caption))
+  }),
+  Signatures: it => {
+    v(1fr)
+    block(breakable: false, inset: (top: 11mm), grid(
+      columns: it.people.map(_ => 1fr),
+      column-gutter: 10mm,
+      stroke: (top: 0.4pt + grey),
+      inset: (top: 5pt),
+      ..it.people.map(((part, name)) => [#small(part) \ #name]),
+    ))
+  },
+)
+
+#if doc.issuer != "" {
+  block(width: 100%, stroke: (bottom: 1.2pt + ink), inset: (bottom: 9pt), grid(
+    columns: (1fr, auto),
+    column-gutter: 8mm,
+    align: bottom,
+    [#text(17pt, ink, weight: "bold", doc.issuer) \ #small(doc.address)],
+    if doc.logo != none {
+      box(width: 50mm, align(right, layout(room => {
+        let logo = image.with(read("logo", encoding: none), format: doc.logo)
+        if measure(logo(height: 17mm)).width > room.width { logo(width: 100%) } else { logo(height: 17mm) }
+      })))
+    },
+  ))
+}
+#block(above: 11mm, below: 9mm, {
+  block(below: 1.1em, text(25pt, ink, doc.title))
+  block(below: 0.9em, text(13pt, doc.subtitle))
+  text(11pt, grey, doc.reference)
+})
+
+#for it in doc.blocks { blocks.at(it.kind)(it) }
+
+#if doc.end != "" { align(center, block(above: 1.8em, small("— " + doc.end + " —"))) }

@@ -1,0 +1,30 @@
+"""A user's text, made safe to stand in Typst, HTML, XML or CSV."""
+
+import html
+import re
+
+# Controls, halves of surrogate pairs, non-characters, and the marks that reverse the order of what follows.
+_UNFIT = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff\u202a-\u202e\u2066-\u2069]")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+
+
+def printable(text: str) -> str:
+    """The text with a replacement mark for each character that no document can hold."""
+    return _UNFIT.sub("\ufffd", text.replace("\r\n", "\n"))
+
+
+def typst_string(text: str) -> str:
+    """A string literal, quotes included. In markup, put ``#`` before it."""
+    escaped = re.sub(r'[\\"\n\t]', lambda found: f"\\u{{{ord(found[0]):x}}}", printable(text))
+    return f'"{escaped}"'
+
+
+def html_text(text: str) -> str:
+    """For an element's content, or an attribute within quotes."""
+    return html.escape(printable(text))
+
+
+def csv_text(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from taking the text for a formula."""
+    risky = text.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text.strip())
+    return printable(f"'{text}" if risky else text)
