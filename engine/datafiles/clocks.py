@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._core import columns
 from ..language.mistakes import InputError, listed, quoted
-from .grid import Flags, Grid, Integers
+from .grid import Flags, Grid, Integers, as_index
 from .request import DATE_ORDERS, Options
 from .spellings import DIGITS_ONLY_CLOCK, MONTHS, match_clock
 from .understood import Account
@@ -95,8 +95,9 @@ class Fields:
             year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
         exists = self.has["date"] & (year >= 1900) & (year < 2150) & (month >= 1) & (month <= 12) & (day >= 1)
         months = 12 * (year - 1900) + month - 1
-        days = _FIRSTS.take(months, mode="clip") + (day - 1)
-        return days, exists & (days < _FIRSTS[1:].take(months, mode="clip"))
+        days = _FIRSTS.take(months, mode="clip")
+        days += day - 1
+        return days, exists & (day <= np.diff(_FIRSTS).astype(np.int8).take(months, mode="clip"))
 
     def times(self, minutes_first: bool) -> tuple[Integers, Flags]:
         """Nanoseconds since midnight, and whether each time exists."""
@@ -141,8 +142,9 @@ class ClockReader:
 
     def read(self, date_spans: NDArray[np.int32] | None, heading: str, unit_option: str) -> Clock:
         """``date_spans`` are the dates, if they have their own column. ``heading`` may state a format."""
-        fields = Fields(self.grid.text, self.spans.take(self.rows, 0), self.account)
-        dates = fields if date_spans is None else Fields(self.grid.text, date_spans[self.rows], self.account)
+        chosen = as_index(self.rows)
+        fields = Fields(self.grid.text, self.spans[chosen], self.account)
+        dates = fields if date_spans is None else Fields(self.grid.text, date_spans[chosen], self.account)
         dated = bool(dates.has["date"].any())
         shown, good = fields.times(not dated and self._minutes_first(fields, heading, unit_option))
         good &= fields.has["h"] | fields.has["date"]
@@ -303,9 +305,10 @@ def _clock_change(shown: Integers, dated: bool) -> int | None:
 
 def _gap_over_clock_change(shown: Integers) -> int | None:
     """The first time after a gap that would hide the change of the clocks in Europe or North America."""
-    if np.ptp(shown) > 100 * DAY:  # An hour is then of little weight.
+    days = range(shown[0] // DAY, shown[-1] // DAY + 1)
+    if len(days) > 100:  # An hour is then of little weight.
         return None
-    for day in range(shown.min() // DAY, shown.max() // DAY + 1):
+    for day in days:
         date, night = _EPOCH + datetime.timedelta(days=day), day * DAY + 2 * HOUR
         if date.weekday() == 6 and date.day in _DAYS_OF_CHANGE.get(date.month, ()):
             hiding = (shown[:-1] < night) & (shown[1:] >= night + HOUR)

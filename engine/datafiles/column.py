@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..language.mistakes import listed, quoted
 from ..language.units import NUMBER, TIME, UnitError
 from .clocks import DAY, SECOND, Clock, ClockReader
-from .grid import Flags, Floats, Grid, Integers
+from .grid import Flags, Floats, Grid, Integers, as_index
 from .headings import Heading
 from .layout import Layout
 from .numbers import convert, read_numbers
@@ -121,7 +121,7 @@ class Column:
             zero = 0 if self.clock.elapsed else origin.instants[0]
             if not (self.clock.dated or self.clock.elapsed):  # midnight may lie between the two
                 zero += DAY * round((self.clock.instants[0] - zero) / DAY)
-            self.values[self.clock.rows] = (self.clock.instants - zero) / SECOND
+            self.values[as_index(self.clock.rows)] = (self.clock.instants - zero) / SECOND
 
     def convert(self, rows: Flags, restated: dict[int, Heading]) -> None:
         """Bring these rows to one unit. ``restated`` are the column's headings further down, by row."""

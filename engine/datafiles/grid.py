@@ -64,12 +64,17 @@ class Grid:
         return split_line(self.line(row), self.separator)
 
     def cell(self, span: NDArray[np.int32]) -> str:
-        return self.text[span[0] : span[1]].decode()
+        return self.text[slice(*span.tolist())].decode()
 
     def sample(self) -> list[int]:
         """Rows from all over the file, in threes so that no pattern of alternate lines is missed."""
         step = max(len(self.rows) // 100, 3)
         return [row for at in range(0, len(self.rows), step) for row in self.rows[at : at + 3]]
+
+
+def as_index(rows: Integers) -> Integers | slice:
+    """Rising rows, as a slice if none is missing between them, which spares copies of long columns."""
+    return slice(rows[0], rows[-1] + 1) if len(rows) and rows[-1] - rows[0] < len(rows) else rows
 
 
 def split_line(line: str, separator: str) -> list[str]:

@@ -15,7 +15,7 @@ from ..language.quantities import Quantity
 from ..language.units import Unit
 from .grid import Flags, Floats, Grid
 from .layout import Layout
-from .spellings import read_number, shape
+from .spellings import Kind, kind, read_number, shape
 from .understood import Account
 
 _OVERLOAD = 9.9e37  # SCPI's infinity; its "not a number" is 9.91e37
@@ -37,9 +37,11 @@ def read_numbers(
     values, marks = columns.numbers(grid.text, spans)
     numbers, grouped = Numbers(values), False
     others = np.flatnonzero(np.isnan(values) & rows)
-    for row in others[spans[others, 1] > spans[others, 0]].tolist():
+    shapes, which = columns.shapes(grid.text, spans[others])
+    numeric = np.array([kind(shaped.decode().strip()) is Kind.NUMBER for shaped in shapes], bool)
+    for row in others[numeric[which]].tolist():
         if number := read_number(grid.cell(spans[row]).strip()):
-            values[row], marks[row] = number.value, number.mark
+            values[row], marks[row] = number.value, int(number.mark)
             grouped |= number.grouped
             if number.unit:
                 numbers.units[number.unit].append(row)

@@ -89,6 +89,7 @@ def without_factor(label: str) -> tuple[int, str]:
     ] or ""
 
 
+@lru_cache(maxsize=4096)
 def looks_like_unit(label: str) -> bool:
     return without_factor(label)[1].lower() in _ONLY_LABELS or (
         bool(re.search(r"[^\d\s]", label)) and bool(known_unit(label))

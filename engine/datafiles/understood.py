@@ -1,6 +1,6 @@
 """The account of how a file was read, for people and for a run's record."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..language.mistakes import InputError, Place, quoted
@@ -78,7 +78,7 @@ class Understood:
     def as_json(self) -> dict[str, Any]:
         return {
             **vars(self),
-            "columns": [asdict(column) for column in self.columns],
+            "columns": [dict(vars(column)) for column in self.columns],
             "left_out": [dict(vars(group)) for group in self.left_out],
             "warnings": list(self.warnings),
         }
