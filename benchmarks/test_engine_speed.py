@@ -128,7 +128,7 @@ def openhtf_steps(rows):
 
 @pytest.mark.parametrize(("module", "peer"), [("bluesky", bluesky_steps), ("openhtf", openhtf_steps)])
 def test_synced_readings_against_a_peer(benchmark, series, module, peer, monkeypatch):
-    """A step's cost is the difference between a long run and a short one, so that starting counts for none."""
+    """A step's cost is from the difference between a long run and a short one, so starting is not in it."""
     monkeypatch.setattr(sys, "argv", sys.argv[:1])
     pytest.importorskip(module)
     benchmark.pedantic(series, (1000,), {"synced": True}, rounds=1)

@@ -60,6 +60,8 @@ class Results:
 
     def __init__(self, procedure: Procedure, evaluation: Evaluation) -> None:
         self._model = evaluation.model
+        self.evaluation = evaluation
+        """For whatever else is to be worked out from the finished run."""
         self.warnings: list[str] = []
         found = result_values(procedure, evaluation)
         self._values = {

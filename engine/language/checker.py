@@ -177,6 +177,13 @@ class Checker:
                 return kinds.single([kind], 0)
         return None
 
+    def amount(self, formula: Formula) -> Amount | None:
+        """A quantity or a column."""
+        if kind := self._scope.kind(formula):
+            with self._blaming(formula):
+                return kinds.amount([kind], 0)
+        return None
+
     def like(self, model: Amount | None, *formulas: Formula) -> None:
         for formula in formulas:
             if (kind := self.quantity(formula)) and model:
@@ -272,9 +279,8 @@ class Checker:
 
     def _reported(self, formula: Formula, result: Result) -> tuple[Reported, Amount] | None:
         assert result.unit
-        if kind := self._scope.kind(formula):
+        if amount := self.amount(formula):
             with self._blaming(formula):
-                amount = kinds.amount([kind], 0)
                 return Reported(formula, kinds.shown_in(amount, result.unit), result), amount
         return None
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from . import document
-from .document import Entries, Items, Text
+from .document import Entries, Items, Node, Text
 from .mistakes import InputError, Place, quoted, suggestion
 from .text import decode, read_bytes
 from .validation import Findings
@@ -135,19 +135,22 @@ def _included(entries: Entries, findings: Findings) -> list[Text]:
 
 def _merge(whole: Entries, part: Entries, shared: Collection[str], findings: Findings) -> None:
     for key, section in part.items():
-        if key in ("format", "include"):
-            continue
-        if key not in shared:
+        if key in shared:
+            _join(whole, (key,), section, findings)
+        elif key not in ("format", "include"):
             findings.add(key.place, f"an included file cannot have {quoted(key)}; {suggestion(key, shared)}")
-            continue
-        present = whole.setdefault(key, section)
-        if present is section:
-            continue
-        if isinstance(present, Items) and isinstance(section, Items):
-            present.extend(section)
-        elif isinstance(present, Entries) and isinstance(section, Entries):
-            for name, value in section.items():
-                if (first := present.setdefault(name, value)) is not value:
-                    findings.add(name.place, f"{quoted(name)} is also given at {first.place}; keep only one")
-        else:
-            findings.add(section.place, f"this must have the same form as {quoted(key)} at {present.place}")
+
+
+def _join(whole: Entries, path: tuple[Text, ...], section: Node, findings: Findings) -> None:
+    """Sections are joined name by name. A station's simulation has sections of its own, as has its bench."""
+    key, present = path[-1], whole.setdefault(path[-1], section)
+    if present is section:
+        return
+    is_section = path[:-1] in ((), ("simulation",), ("simulation", "bench"))
+    if is_section and isinstance(present, Items) and isinstance(section, Items):
+        present.extend(section)
+    elif is_section and isinstance(present, Entries) and isinstance(section, Entries):
+        for name, value in section.items():
+            _join(present, (*path, name), value, findings)
+    else:
+        findings.add(key.place, f"{quoted(key)} is also given at {present.place}; keep only one")

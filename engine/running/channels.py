@@ -11,7 +11,7 @@ from ..language.station import OPERATOR, Role, Station
 from ..language.units import Unit, UnitError, read_unit
 from .clocks import Clock
 from .journal import Entry
-from .operators import Prompt
+from .operators import CONFIRMING, Prompt
 
 NEW_READING_WITHIN = 600.0  # s
 
@@ -30,7 +30,7 @@ class Attendant(Protocol):
 
 
 def confirmed(text: str) -> None:
-    if text.lower() not in ("", "y", "yes", "ok", "done"):
+    if text.lower() not in CONFIRMING:
         raise ValueError("Press Enter alone to confirm, or type abort to end the run.")
 
 

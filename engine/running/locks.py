@@ -9,6 +9,9 @@ from pathlib import Path
 from ..language.mistakes import InputError
 from ..language.station import Station
 
+LOOK = 1.0
+"""How long a run waits for its folder, in seconds. Whoever asks whether it is in use holds it briefly."""
+
 
 class Taken(InputError):
     holder: Path | None = None

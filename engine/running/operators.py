@@ -4,14 +4,19 @@ import os
 import queue
 import sys
 import threading
+import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
 from ...hardware.instrument import Instrument, InstrumentError
 from ..language.quantities import Quantity
 from ..language.units import ONE, Unit, read_unit
 from .clocks import Clock
+
+CONFIRMING = ("", "y", "yes", "ok", "done")
+
+_TYPED = ("reading", "position", "answer")
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,8 @@ class Prompt:
     unit: Unit = ONE
     complaint: str = ""
     """What was wrong with the last answer."""
+    hint: str = ""
+    """What the simulated operator would answer."""
 
 
 class Operator(Protocol):
@@ -92,28 +99,15 @@ class Rehearsed(Instrument, Protocol):
     def answer(self, name: str) -> tuple[float, str]: ...
 
 
-class Simulated:
-    """Does what each prompt asks, and takes about as long as a person would."""
+class _Hands:
+    """Does to a simulated bench what a prompt asks, and gives what a person would then type."""
 
-    patience = 1.0
-
-    def __init__(self, bench: Rehearsed, clock: Clock) -> None:
-        self._bench, self._clock = bench, clock
-        self._prompt, self._ready = Prompt("", "confirmation"), 0.0
+    def __init__(self, bench: Rehearsed) -> None:
+        self._bench = bench
         self._noted: dict[str, Quantity] = {}
 
-    def ask(self, prompt: Prompt) -> None:
-        if prompt.complaint:
-            raise InstrumentError(f"the simulated operator's answer was refused: {prompt.complaint}")
-        self._prompt, self._ready = (
-            prompt,
-            self._clock.now() + (20 if prompt.wants in ("confirmation", "reading") else 2),
-        )
-
-    def answer(self) -> str | None:
-        if self._clock.now() < self._ready:
-            return None
-        bench, prompt = self._bench, self._prompt
+    def obey(self, prompt: Prompt) -> str:
+        bench = self._bench
         match prompt.wants:
             case "confirmation" if prompt.about:
                 bench.perform(prompt.about)
@@ -136,3 +130,47 @@ class Simulated:
     def _read(self, role: str) -> Quantity:
         reading = self._bench.read(role)
         return Quantity(reading.value, read_unit(reading.unit))
+
+
+class Simulated:
+    """Does what each prompt asks, and takes about as long as a person would."""
+
+    patience = 1.0
+
+    def __init__(self, bench: Rehearsed, clock: Clock) -> None:
+        self._hands, self._clock = _Hands(bench), clock
+        self._prompt, self._ready = Prompt("", "confirmation"), 0.0
+
+    def ask(self, prompt: Prompt) -> None:
+        if prompt.complaint:
+            raise InstrumentError(f"the simulated operator's answer was refused: {prompt.complaint}")
+        self._prompt, self._ready = (
+            prompt,
+            self._clock.now() + (20 if prompt.wants in ("confirmation", "reading") else 2),
+        )
+
+    def answer(self) -> str | None:
+        return None if self._clock.now() < self._ready else self._hands.obey(self._prompt)
+
+
+class Accompanied:
+    """A person at a simulated bench, who is told what it shows, and whose tasks are done once confirmed."""
+
+    def __init__(self, person: Operator, bench: Rehearsed) -> None:
+        self._person, self._hands, self.patience = person, _Hands(bench), person.patience
+        self._prompt = Prompt("", "confirmation")
+
+    def ask(self, prompt: Prompt) -> None:
+        hint = self._prompt.hint if prompt.complaint else ""
+        if prompt.wants in _TYPED and not prompt.complaint:
+            with suppress(InstrumentError):
+                hint = self._hands.obey(prompt)
+        self._prompt = replace(prompt, hint=hint)
+        self._person.ask(self._prompt)
+
+    def answer(self) -> str | None:
+        if (text := self._person.answer()) is None:
+            time.sleep(self.patience)  # so that a simulated clock keeps a person's pace
+        elif self._prompt.wants not in _TYPED and text.lower() in CONFIRMING:
+            self._hands.obey(self._prompt)
+        return text

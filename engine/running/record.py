@@ -85,7 +85,7 @@ def summarise(folder: Path, start: Entry, machine: Machine | None, ending: Entry
         results.add_truth(start.get("truth", {}))
         try:
             if setup.simulate and machine.plan.station:
-                results.add_row_truth(TrueValues(machine.plan.station, setup.seed).of_row)
+                results.add_row_truth(TrueValues(machine.plan.station, setup.seed, setup.settings).of_row)
             if setup.monte_carlo is None:
                 results.probe_linearity()
             else:

@@ -1,6 +1,7 @@
 """A station's simulated bench, showing what the station's instruments would show."""
 
 import random
+from collections.abc import Mapping
 from contextlib import suppress
 
 from ...hardware.instrument import InstrumentError, Offer, Reading
@@ -18,7 +19,13 @@ EXCHANGE = 0.01
 class Rehearsal:
     """An instrument whose channels are the station's roles. It shows what their real instruments would."""
 
-    def __init__(self, station: Station, seed: int, exchange: float = EXCHANGE) -> None:
+    def __init__(
+        self,
+        station: Station,
+        seed: int,
+        settings: Mapping[str, str] | None = None,
+        exchange: float = EXCHANGE,
+    ) -> None:
         from ...hardware.bench import Bench, BenchSpec
 
         simulation = station.file.simulation
@@ -27,7 +34,7 @@ class Rehearsal:
             raise InputError.at(
                 station.file.id.place, f"station {station.file.id} has no simulated bench; {cure}"
             )
-        true = TrueValues(station, seed)
+        true = TrueValues(station, seed, settings)
         spec = true.validate(BenchSpec, simulation.bench)
         self._answers = {str(name): true.with_unit(formula) for name, formula in simulation.answers.items()}
         self._truth = {

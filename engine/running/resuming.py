@@ -35,11 +35,15 @@ def resume(
 
     def witness(plan: Plan) -> Callable[[Entry], None]:
         nonlocal rehearsal
-        rehearsal = Rehearsal(plan.station, plan.setup.seed) if plan.setup.simulate and plan.station else None
+        rehearsal = (
+            Rehearsal(plan.station, plan.setup.seed, plan.setup.settings)
+            if plan.setup.simulate and plan.station
+            else None
+        )
         return rehearsal.relive if rehearsal else lambda _: None
 
     with ExitStack() as stack:
-        stack.enter_context(locks.holding(locks.of_folder(folder), folder))
+        stack.enter_context(locks.holding(locks.of_folder(folder), folder, locks.LOOK))
         stored = replay(folder, witness)
         machine = stored.machine
         if not machine:

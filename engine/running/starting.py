@@ -54,6 +54,8 @@ class Order:
     """The reason for starting although a calibration is overdue."""
     details: Mapping[str, str] = field(default_factory=dict)
     circumstances: Circumstances = field(default_factory=Circumstances)
+    runs: Path = Path("runs")
+    """Where a new folder is made, unless ``record`` names one."""
 
 
 def start(order: Order, control: Control, display: Display | None = None) -> Record:
@@ -65,7 +67,7 @@ def start(order: Order, control: Control, display: Display | None = None) -> Rec
                 plan, contents = _plan(order, folder)
                 machine, rehearsal, notes = _admit(order, plan)
                 folder.create()
-                stack.enter_context(locks.holding(locks.of_folder(folder.path), folder.path))
+                stack.enter_context(locks.holding(locks.of_folder(folder.path), folder.path, locks.LOOK))
                 if plan.station and not (rehearsal or plan.reducing):
                     stack.enter_context(locks.holding(locks.of_station(plan.station), folder.path))
                 world = stack.enter_context(surroundings(plan, rehearsal, order.circumstances))
@@ -143,7 +145,7 @@ def _admit(order: Order, plan: Plan) -> tuple[Machine, Rehearsal | None, Entry]:
     if procedure.roles and not station and not plan.reducing:
         raise needs_station(procedure)
     if station and not plan.reducing:
-        rehearsal = Rehearsal(station, order.seed) if plan.setup.simulate else None
+        rehearsal = Rehearsal(station, order.seed, order.settings) if plan.setup.simulate else None
         check_station(procedure, station, rehearsal)
         if late := [] if rehearsal else overdue(procedure, station):
             if not (order.allow_overdue or "").strip():
@@ -168,7 +170,7 @@ class _Folder:
 
     def __init__(self, order: Order) -> None:
         self.run = f"{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}-{secrets.token_hex(3)}"
-        self._given, self._name = order.record, "refused"
+        self._given, self._runs, self._name = order.record, order.runs, "refused"
         self.made = self._opened = False
         self.heading: Entry = {
             "format": journal.FORMAT,
@@ -181,7 +183,7 @@ class _Folder:
 
     @property
     def path(self) -> Path:
-        return self._given or Path("runs") / f"{self.run}-{self._name}"
+        return self._given or self._runs / f"{self.run}-{self._name}"
 
     def describe(self, procedure: Procedure) -> None:
         file, self._name = procedure.file, _safe(procedure.file.id)

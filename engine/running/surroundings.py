@@ -12,7 +12,7 @@ from ..language.station import Station
 from ..language.steps import Confirm, walk
 from ..language.validation import Findings
 from .clocks import Nothing, RealClock, SkippingClock, VirtualClock
-from .operators import Operator, Simulated, Terminal
+from .operators import Accompanied, Operator, Simulated, Terminal
 from .plan import Plan
 from .rehearsal import Rehearsal
 from .remote import RemoteBench
@@ -67,7 +67,7 @@ def surroundings(plan: Plan, rehearsal: Rehearsal | None, given: Circumstances) 
     station = plan.station
     if rehearsal:
         clock = VirtualClock(rehearsal, given.speed, given.began)
-        operator = given.operator or Simulated(rehearsal, clock)
+        operator = Accompanied(given.operator, rehearsal) if given.operator else Simulated(rehearsal, clock)
         yield Surroundings(clock, operator, rehearsal, truth=rehearsal.truth(), synced=bool(given.speed))
     elif plan.setup.simulate:  # steps that need no bench
         nothing = Nothing(given.start)
@@ -88,7 +88,8 @@ def surroundings(plan: Plan, rehearsal: Rehearsal | None, given: Circumstances) 
                 return
             with closing(RemoteBench(station.file.served_by)) as bench:
                 world.clock, world.truth = SkippingClock(bench, given.start), bench.truth()
-                world.operator = given.operator or Simulated(bench, world.clock)
+                person = given.operator
+                world.operator = Accompanied(person, bench) if person else Simulated(bench, world.clock)
                 yield world
 
 

@@ -13,7 +13,7 @@ from ..language.formula import Formula, Number, parse_argument
 from ..language.inference import Inference
 from ..language.kinds import Amount, Group, KindError
 from ..language.mistakes import InputError
-from ..language.statements import Error
+from ..language.statements import Error, read_stated
 from ..language.station import Station
 from ..language.units import Unit, read_unit
 from ..language.validation import Findings, text_of
@@ -40,7 +40,8 @@ def draw(errors: Iterable[Error], value: float, generator: random.Random) -> flo
 class TrueValues(Findings):
     """Reads the bench's quantities, each of which may be a formula over the true inputs and unknowns."""
 
-    def __init__(self, station: Station, seed: int) -> None:
+    def __init__(self, station: Station, seed: int, settings: Mapping[str, str] | None = None) -> None:
+        """An exact input is a setting and no estimate, so the bench follows what ``settings`` make it."""
         super().__init__()
         assert station.file.simulation
         model, self._inference, values = Model(), Inference(FUNCTIONS, self), dict[str, Value]()
@@ -49,6 +50,8 @@ class TrueValues(Findings):
             if name in values:
                 self.add(name.place, f"{name} is an input too; choose another name")
             quantity = spec.stated.quantity
+            if settings and name in settings and name in station.file.inputs and not spec.stated.errors:
+                quantity = read_stated(settings[name], quantity.unit).quantity
             error = draw(spec.stated.errors, quantity.span, random.Random(f"{seed} {name}"))
             values[str(name)], self._inference.kinds[name] = (
                 model.constant(quantity.si + error),
