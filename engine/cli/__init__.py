@@ -1,8 +1,5 @@
 """The command line. Each command parses, calls and prints, and imports the heavy parts only when it runs."""
 
-import io
-import sys
-
 import typer
 
 from . import audit, author, check, conductance, console, convert, fit, report, run, station
@@ -36,10 +33,3 @@ app.command()(fit.fit)
 app.add_typer(conductance.app, name="conductance")
 for commands in (author, audit, report, console):
     app.add_typer(commands.app)
-
-
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    app(prog_name="knudsen")

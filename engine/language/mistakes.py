@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 
 @dataclass(frozen=True, order=True)
@@ -43,7 +44,7 @@ class InputError(Exception):
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """The known word of which ``word`` is most likely a misspelling."""
-    by_folded = {name.casefold(): name for name in known}
+    by_folded = {name.casefold(): name for name in islice(known, 2000)}
     matches = difflib.get_close_matches(word.casefold()[:80], by_folded, n=1, cutoff=0.7)
     return by_folded[matches[0]] if matches else None
 

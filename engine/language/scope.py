@@ -7,11 +7,13 @@ from .document import Text
 from .formula import KEYWORDS, Formula
 from .inference import CONSTANTS, Inference, Signature
 from .kinds import Amount, Group, Kind, Label
-from .mistakes import Place
+from .mistakes import InputError, Place
 from .procedure import Procedure
 from .steps import Step, walk
 from .units import SECOND
 from .validation import Findings
+
+MAX_NAMES = 5000
 
 ELAPSED = "elapsed"
 """The time since the run began. Like a role, it has a value only in a step."""
@@ -82,6 +84,10 @@ class Scope:
                     )
 
     def _claim(self, name: Text) -> bool:
+        if len(self._places) == MAX_NAMES:
+            raise InputError.at(
+                name.place, f"this passes {MAX_NAMES} names; use a table, or call a second file"
+            )
         if name in (*CONSTANTS, *KEYWORDS, ELAPSED):
             self.findings.add(name.place, f"'{name}' has a meaning of its own; choose another name")
         elif name in self._places:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
 
 from ...hardware.schema import Spec
 from .bounds import COUNT, DURATION, INTERVAL, SEVERAL
@@ -96,7 +96,14 @@ def _step(given: Any, info: ValidationInfo) -> Step:
     return KINDS[kind].model_validate(given, context=info.context)
 
 
+def _not_empty(given: Any) -> Any:
+    if given == []:
+        raise ValueError("there are no steps here; add some")
+    return given
+
+
 Steps = Annotated[tuple[Annotated[Step, PlainValidator(_step)], ...], EACH]
+Block = Annotated[Steps, BeforeValidator(_not_empty)]
 Names = Annotated[tuple[Name, ...], Field(min_length=1), ONE_OR_MORE]
 Formulas = Annotated[dict[Name, Argument], Field(min_length=1)]
 
@@ -368,7 +375,7 @@ class Stage(Step):
 
     stage: Words
     interlocks: Interlocks = ()
-    steps: Steps
+    steps: Block
 
     def examine(self, checker: "Checker") -> None:
         for interlock in self.interlocks:
@@ -400,7 +407,7 @@ class Repeat(Step):
     """A name for the number of the pass, from 1."""
     until: Expression | None = None
     otherwise: Words | None = None
-    steps: Steps
+    steps: Block
 
     @model_validator(mode="before")
     @classmethod
@@ -436,7 +443,7 @@ class ForEach(Step):
     in_: Annotated[Formula | tuple[Formula, ...], PlainValidator(_items, str | list[str | float])] = Field(
         alias="in"
     )
-    steps: Steps
+    steps: Block
 
     def makes(self) -> tuple[Text, ...]:
         return (self.for_each,)

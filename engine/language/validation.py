@@ -19,6 +19,8 @@ from .mistakes import InputError, Mistake, Place, nearest, quoted, suggestion
 from .quantities import Quantity, convert, read_quantity
 from .units import Unit, read_unit
 
+MAX_MISTAKES = 200
+
 Model = TypeVar("Model", bound=BaseModel)
 
 
@@ -39,6 +41,10 @@ class Findings:
         """Words from the parts that could not be read. That one of them is undefined is no news."""
 
     def add(self, place: Place, text: str) -> None:
+        if len(self.mistakes) >= MAX_MISTAKES:
+            raise InputError(
+                [*self.mistakes, Mistake(place, "there are more mistakes; mend those above first")]
+            )
         self.mistakes.append(Mistake(place, text))
 
     def raise_any(self) -> None:
@@ -71,7 +77,7 @@ class Findings:
                 self._add_first(place, _wording(details))
 
     def _add_first(self, place: Place, text: str) -> None:
-        if all(mistake.place != place for mistake in self.mistakes[-1000:]):
+        if all(mistake.place != place for mistake in self.mistakes):
             self.add(place, text)
 
 

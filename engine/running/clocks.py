@@ -9,6 +9,8 @@ from typing import Protocol
 GLANCE = 0.05
 """The longest real time for which a clock leaves the runner unaware of what is going on, in seconds."""
 
+_LATEST = datetime(2999, 1, 1, tzinfo=UTC).timestamp()  # a rehearsal can outrun the calendar
+
 # Linux's monotonic clock stands still while the computer is suspended, but gas keeps flowing.
 _steady = (
     partial(time.clock_gettime, time.CLOCK_BOOTTIME) if hasattr(time, "CLOCK_BOOTTIME") else time.monotonic
@@ -46,7 +48,7 @@ class Nothing:
 
 
 def _written(timestamp: float) -> str:
-    return datetime.fromtimestamp(timestamp, UTC).isoformat(timespec="microseconds")
+    return datetime.fromtimestamp(min(timestamp, _LATEST), UTC).isoformat(timespec="microseconds")
 
 
 class RealClock:

@@ -9,6 +9,7 @@ from ..evaluation.formulas import Evaluation
 from ..evaluation.model import Model
 from ..evaluation.results import result_values
 from ..evaluation.values import Table, Value
+from ..language.document import Text
 from ..language.formula import Formula
 from ..language.mistakes import InputError
 from ..language.procedure import Procedure
@@ -25,7 +26,7 @@ class Frame:
     names: Names
     roles: Mapping[str, str]
     """The station's name for each of the procedure's roles."""
-    _read: dict[Formula, list[tuple[str, Unit]]] = field(default_factory=dict)
+    _read: dict[Text, list[tuple[str, Unit]]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for step in walk(self.procedure.file.steps):
@@ -34,13 +35,13 @@ class Frame:
 
     def readings_for(self, formula: Formula) -> list[tuple[str, Unit]]:
         """The roles that must be read to work out a formula, and their units."""
-        if formula not in self._read:
+        if formula.text not in self._read:
             needs = ((name, self.procedure.roles.get(name)) for name in self.procedure.used_by(formula))
             own = self.procedure.file.needs
-            self._read[formula] = [
+            self._read[formula.text] = [
                 (name, need.reads) for name, need in needs if name in own and need and need.reads
             ]
-        return self._read[formula]
+        return self._read[formula.text]
 
     def evaluation(self, readings: Names | None = None) -> Evaluation:
         return Evaluation(self.model, self.procedure.formulas, ChainMap(readings or {}, self.names))

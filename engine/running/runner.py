@@ -89,7 +89,7 @@ class Runner:
         t = self._clock.now() if t is None else t
         entry = self._journal.append(kind, t, self._clock.utc(t), fields, sync=kind not in _UNSYNCED)
         if self._display:
-            with suppress(OSError):  # a terminal that has gone is no reason to stop
+            with suppress(Exception):  # nothing that befalls a display is a reason to stop
                 self._display.show(entry)
         return entry
 
@@ -140,7 +140,7 @@ class Runner:
         clock = self._clock
         while (now := clock.now()) < until:
             if self._display:
-                with suppress(OSError):
+                with suppress(Exception):
                     self._display.tick(now)
             watches = self._machine.watches if self._machine.accepts(Event.TRIP) else []
             clock.pass_towards(min([until, *(watch.due for watch in watches)]))

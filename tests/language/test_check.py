@@ -142,8 +142,9 @@ def test_a_bad_formula_is_explained(write, formula, said):
         ("steps:\n  - wait: 1 s\n   - wait: 2 s", 7, "out of line"),
         ("steps:\n  - wait: !!python/object 1", 6, "tag"),
         ("steps:\n  - wait: -1 s", 6, "from 0 s"),
-        ("steps:\n  - repeat: 2.5\n    steps: []", 6, "whole number"),
-        ("steps:\n  - repeat: forever\n    steps: []", 6, "for ever"),
+        ("steps:\n  - repeat: 2.5\n    steps: [{note: x}]", 6, "whole number"),
+        ("steps:\n  - repeat: forever\n    steps: [{note: x}]", 6, "for ever"),
+        ("steps:\n  - repeat: 2\n    steps: []", 7, "no steps"),
         ("steps:\n  - call: procedure.yaml", 6, "call itself"),
         ("steps:\n  - call: ../other.yaml", 6, "outside"),
         ("include: /etc/other.yaml", 5, "outside"),
@@ -219,8 +220,9 @@ def test_a_link_out_of_the_folder_is_not_followed(write, tmp_path):
         ("a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(9)), "values"),
         ("a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in range(99)), "nested"),
         ("# " + "x" * 1_000_000, "limit"),
+        ("inputs:\n" + "".join(f"  x{n}: 1\n" for n in range(5001)), "names"),
     ],
-    ids=["nesting", "aliases", "nested aliases", "size"],
+    ids=["nesting", "aliases", "nested aliases", "size", "names"],
 )
 def test_limits(write, text, said):
     assert said in mistakes(write(text))[0][2]
