@@ -84,7 +84,7 @@ class Journal:
         """With no folder, nothing is kept."""
         self.failure: str | None = None
         self._synced = synced
-        self._count, self._head = (after.count, after.head) if after else (0, _NOTHING)
+        self.count, self.head = (after.count, after.head) if after else (0, _NOTHING)
         self._file = (folder / NAME).open("r+b" if after else "xb", buffering=0) if folder else io.BytesIO()
         if after and after.length:
             # This drops a torn line, and restores a line end that was all that the last line lacked.
@@ -93,9 +93,9 @@ class Journal:
             self._file.write(b"\n")
 
     def append(self, kind: str, t: float, utc: str, fields: Entry, *, sync: bool = True) -> Entry:
-        entry = {"seq": self._count, "kind": kind, "utc": utc, "t": t, **fields, "prev": self._head}
+        entry = {"seq": self.count, "kind": kind, "utc": utc, "t": t, **fields, "prev": self.head}
         line = _encode(entry).encode("ascii")
-        self._count, self._head = self._count + 1, digest(line)
+        self.count, self.head = self.count + 1, digest(line)
         if self.failure is None:
             try:
                 self._write(line + b"\n", sync and self._synced)

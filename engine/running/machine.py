@@ -1,5 +1,6 @@
 """The state machine. It is fed journal entries, live or stored, and answers with requests."""
 
+import math
 from functools import partial
 
 from ..evaluation.carried import Carrier
@@ -16,14 +17,14 @@ from .journal import Entry
 from .plan import Plan
 from .recovery import block, restartable, safe_state, unsafe
 from .reduction import measured_names
-from .requests import Ask, Doing, Note, Request
+from .requests import Ask, Doing, Move, Note, Request, Set
 from .states import TRANSITIONS, Event, State
 
 _EVENTS = {
     event.value: event for event in (Event.PAUSE, Event.CONTINUE, Event.ABORT, Event.TRIP, Event.RESUME)
 }
 
-_REMARKS = frozenset(["start", "intent", "prompt", "identity", "position", "override"])
+_REMARKS = frozenset(["start", "intent", "prompt", "identity", "position", "amendment"])
 """The runner's own lines, which answer no request."""
 
 
@@ -74,9 +75,11 @@ class Machine:
         return event in TRANSITIONS[self._course.state]
 
     def feed(self, entry: Entry) -> None:
-        course, kind, request = self._course, entry["kind"], self.request
-        course.now, course.seq = max(course.now, entry["t"]), entry["seq"]
-        if request and kind == request.kind and entry.get("role") == getattr(request, "role", None):
+        kind, request = entry["kind"], self.request
+        self.pass_over(entry)
+        if request and kind == request.kind:
+            if not _answers(entry, request):
+                raise OutOfStep(f"this {kind} is not the one that the procedure calls for here")
             if kind == "end":
                 self.ending = entry
             self.restarts += kind == "superseded"
@@ -90,6 +93,10 @@ class Machine:
         elif kind not in _REMARKS:
             expected = f"a {request.kind}" if request else "nothing more"
             raise OutOfStep(f"the procedure calls for {expected} here, and not for this {kind}")
+
+    def pass_over(self, entry: Entry) -> None:
+        """Take nothing from an entry but its time and number."""
+        self._course.now, self._course.seq = max(self._course.now, entry["t"]), entry["seq"]
 
     def _happen(self, event: Event, entry: Entry) -> None:
         self._course.happen(event)
@@ -172,7 +179,20 @@ class Machine:
                     (rejections if check.action == "abort" else self._course.warnings).append(text)
         except InputError as error:
             self.results = None
-            return "failed" if self.plan.procedure.file.steps and not self.plan.reducing else "refused", [
-                str(error)
-            ]
+            return "failed" if self.plan.measuring else "refused", [str(error)]
         return "rejected" if rejections else "completed", rejections
+
+
+def _answers(entry: Entry, request: Request) -> bool:
+    if entry.get("role") != getattr(request, "role", None):
+        return False
+    match request:
+        case Move():
+            return bool(entry["state"] == request.state)
+        case Set():
+            return math.isclose(entry["value"], request.unit.from_si(request.value))
+        case Ask():
+            return bool(entry["name"] == request.name)
+        case Note():
+            return all(entry.get(key) == request.fields.get(key) for key in ("step", "status", "safe"))
+    return True

@@ -51,6 +51,10 @@ class Setup(_Stored):
     """Text that says what was calibrated, and for whom."""
     monte_carlo: int | None = None
     """The number of trials, or 0 for as many as it takes."""
+    approvals: list[str] = []
+    """The folders in which approvals and withdrawals are looked for, now and on resuming."""
+    sealing_key: str | None = None
+    """The name of the key's file. The key itself never enters a run's folder."""
 
 
 @dataclass
@@ -70,10 +74,19 @@ class Plan:
     warnings: list[str] = field(default_factory=list)
 
     @property
+    def measuring(self) -> bool:
+        """Whether there are steps to carry out."""
+        return bool(self.procedure.file.steps) and not self.reducing
+
+    @property
+    def rehearsing(self) -> bool:
+        """Whether the bench is simulated, in this process or another."""
+        return self.setup.simulate or bool(self.station and self.station.file.served_by and not self.reducing)
+
+    @property
     def simulated(self) -> bool:
-        served = bool(self.station and self.station.file.served_by) and not self.reducing
         carried = any(isinstance(each, Carried) and each.simulated for each in self.given.values())
-        return self.setup.simulate or served or carried
+        return self.rehearsing or carried
 
     @property
     def station_procedure(self) -> Procedure | None:

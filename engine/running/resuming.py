@@ -1,4 +1,4 @@
-"""Goes on with a run that was cut off or stopped, and makes a station safe when no run can."""
+"""Goes on with a run that was cut off or stopped."""
 
 import time
 from collections.abc import Callable
@@ -9,9 +9,10 @@ from pathlib import Path
 
 from ..language.mistakes import InputError
 from . import control as orders
-from . import locks
+from . import locks, seals
+from .admission import admit, sealing_key
 from .control import Control
-from .journal import Entry, Journal
+from .journal import Entry, Journal, digest, write_whole
 from .plan import Plan
 from .record import Record, replay, save
 from .rehearsal import Rehearsal
@@ -29,6 +30,7 @@ def resume(
     display: Display | None = None,
     agree: Callable[[Plan], None] | None = None,
     circumstances: Circumstances | None = None,
+    allow_overdue: str | None = None,
 ) -> Record:
     """``agree`` is called before anything moves, and may raise. A finished run only gives its record."""
     rehearsal: Rehearsal | None = None
@@ -51,9 +53,15 @@ def resume(
                 str(folder), "this run was refused, so there is nothing to resume; start a new one"
             )
         if not machine.accepts(Event.RESUME):
-            save(record := stored.record(), synced=True)
+            record = stored.record()
+            if not stored.seal:
+                save(record, synced=True)
             return record
+        if stored.departure:
+            raise InputError.at(str(folder), f"{stored.record().reason}; start a new run")
         plan = machine.plan
+        seals.check_whole(folder, stored.seal)
+        key, admission = sealing_key(plan), admit(plan, allow_overdue)
         if plan.station and not (rehearsal or plan.reducing):
             stack.enter_context(locks.holding(locks.of_station(plan.station), folder))
         if agree:
@@ -68,13 +76,20 @@ def resume(
         try:
             orders.discard_order(folder)
             book = Journal(folder, synced=world.synced, after=stored.lines)
+            stack.callback(book.close)
+            notes = admission.notes | seals.take_off(folder, stored.seal)
+            for name, content in admission.files.items():
+                write_whole(folder / name, content)
         except OSError as error:
             raise InputError.at(str(folder), f"the journal cannot be written ({error.strerror})") from None
-        stack.callback(book.close)
+        notes["files"] = {name: digest(content) for name, content in admission.files.items()}
+        notes["torn"] = stored.lines.torn.rstrip(b"\0").decode("latin-1")
+        stored.contents |= admission.files
         with control.taking_signals():
             runner = Runner(machine, book, folder, world, control, display)
             if display:
                 display.show(stored.start)
-            machine.feed(runner.write("resume", {"torn": stored.lines.torn.rstrip(b"\0").decode("latin-1")}))
+            stored.resumes.append(entry := runner.write("resume", notes))
+            machine.feed(entry)
             runner.run()
-        return conclude(folder, stored.start, machine, book, synced=world.synced)
+        return conclude(stored, book, key, synced=world.synced)

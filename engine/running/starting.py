@@ -12,20 +12,23 @@ from typing import Any
 
 from ..datafiles import MAX_BYTES
 from ..evaluation.results import FEWEST_TRIALS, MAX_TRIALS
-from ..language.mistakes import InputError, Mistake, Place
+from ..language.mistakes import InputError
 from ..language.procedure import Procedure
 from ..language.text import read_bytes
-from . import journal, locks
+from . import journal, locks, seals
+from .admission import admit, approval_folders, sealing_key, sealing_key_file
+from .approvals import digest_of
 from .clocks import RealClock
 from .control import Control
 from .finding import find_both, simulated_station
 from .journal import Entry, Journal, digest, sync_folder, write_whole
 from .machine import Machine
 from .plan import DataFile, Plan, Setup, make_plan
-from .record import Record, carried_from, kept_files, save, summarise
+from .record import History, Record, carried_from, kept_files, named, save
 from .rehearsal import Rehearsal
 from .runner import Display, Runner
-from .surroundings import Circumstances, check_station, needs_station, overdue, surroundings
+from .signatures import Key
+from .surroundings import Circumstances, check_station, needs_station, surroundings
 
 
 @dataclass(frozen=True)
@@ -65,34 +68,42 @@ def start(order: Order, control: Control, display: Display | None = None) -> Rec
         try:
             with control.taking_signals():
                 plan, contents = _plan(order, folder)
-                machine, rehearsal, notes = _admit(order, plan)
+                folder.key = sealing_key(plan)
+                machine, rehearsal = _prepare(plan)
+                admission = admit(plan, order.allow_overdue)
+                contents |= kept_files(plan.procedure, plan.station) | admission.files
                 folder.create()
                 stack.enter_context(locks.holding(locks.of_folder(folder.path), folder.path, locks.LOOK))
                 if plan.station and not (rehearsal or plan.reducing):
                     stack.enter_context(locks.holding(locks.of_station(plan.station), folder.path))
                 world = stack.enter_context(surroundings(plan, rehearsal, order.circumstances))
-                book, first = folder.open({**kept_files(plan), **contents}, synced=world.synced)
+                book, first = folder.open(contents, synced=world.synced)
                 stack.callback(book.close)
                 runner = Runner(machine, book, folder.path, world, control, display)
                 truth = {"truth": world.truth} if world.truth else {}
-                first = runner.write("start", {**first, "setup": plan.setup.model_dump(), **truth, **notes})
+                first |= {"setup": plan.setup.model_dump(), **truth, **admission.notes}
+                first = runner.write("start", first)
                 runner.run()
         except InputError as error:
             if folder.made or order.record or (order.station and not order.simulate):
                 folder.refuse(error)
             raise
-        return conclude(folder.path, first, machine, book, synced=world.synced)
+        history = History(folder.path, first, first, machine, contents)
+        return conclude(history, book, folder.key, synced=world.synced)
 
 
-def conclude(folder: Path, first: Entry, machine: Machine, book: Journal, *, synced: bool) -> Record:
+def conclude(history: History, book: Journal, key: Key | None, *, synced: bool) -> Record:
+    """Close the journal, store the record, and seal the folder if there is a key."""
     book.close()
-    record = summarise(folder, first, machine, machine.ending)
+    record = history.record()
     failure = book.failure
     try:
         if not failure:
             save(record, synced=synced)
+            if key:
+                seals.put_on(record.folder, record.run, book.count, book.head, key)
     except OSError as error:
-        failure = f"results.json cannot be written ({error.strerror}); the journal holds all that it would"
+        failure = f"results.json or the seal cannot be written ({error.strerror}); the journal is whole"
     if not failure:
         return record
     # Results that no journal supports are not handed over.
@@ -131,34 +142,28 @@ def _plan(order: Order, folder: "_Folder") -> tuple[Plan, dict[str, bytes]]:
         carried=carried,
         details=dict(order.details),
         monte_carlo=order.monte_carlo,
+        approvals=[] if simulate else approval_folders(procedure, station),
+        sealing_key=None if simulate else sealing_key_file(station),
     )
     plan = make_plan(procedure, station, setup, contents)
     folder.heading.update(station=station.file.id if station else None, simulated=plan.simulated)
     return plan, contents
 
 
-def _admit(order: Order, plan: Plan) -> tuple[Machine, Rehearsal | None, Entry]:
-    """The last checks before anything can move."""
-    procedure, station, rehearsal, notes = plan.procedure, plan.station, None, dict[str, Any]()
-    if plan.reducing and plan.setup.simulate:
+def _prepare(plan: Plan) -> tuple[Machine, Rehearsal | None]:
+    """Raises InputError unless the plan can be carried out."""
+    procedure, station, setup, rehearsal = plan.procedure, plan.station, plan.setup, None
+    if plan.reducing and setup.simulate:
         raise InputError.at("--simulate", "a run is either rehearsed or reduced from files; choose one")
     if procedure.roles and not station and not plan.reducing:
         raise needs_station(procedure)
     if station and not plan.reducing:
-        rehearsal = Rehearsal(station, order.seed, order.settings) if plan.setup.simulate else None
+        rehearsal = Rehearsal(station, setup.seed, setup.settings) if setup.simulate else None
         check_station(procedure, station, rehearsal)
-        if late := [] if rehearsal else overdue(procedure, station):
-            if not (order.allow_overdue or "").strip():
-                cure = "renew it, or start with --allow-overdue 'REASON', which is recorded"
-                raise InputError(
-                    Mistake(Place(station.files.shown(station.files.main)), f"{text}; {cure}")
-                    for text in late
-                )
-            notes["overdue"] = [f"{text} ({order.allow_overdue})" for text in late]
     machine = Machine(plan)
     if not plan.reducing:
         machine.check_bounds()
-    return machine, rehearsal, notes
+    return machine, rehearsal
 
 
 def _safe(name: str) -> str:
@@ -172,6 +177,7 @@ class _Folder:
         self.run = f"{time.strftime('%Y%m%dT%H%M%SZ', time.gmtime())}-{secrets.token_hex(3)}"
         self._given, self._runs, self._name = order.record, order.runs, "refused"
         self.made = self._opened = False
+        self.key: Key | None = None
         self.heading: Entry = {
             "format": journal.FORMAT,
             "run": self.run,
@@ -186,8 +192,8 @@ class _Folder:
         return self._given or self._runs / f"{self.run}-{self._name}"
 
     def describe(self, procedure: Procedure) -> None:
-        file, self._name = procedure.file, _safe(procedure.file.id)
-        self.heading["procedure"] = {"id": file.id, "version": file.version, "title": file.title}
+        self._name = _safe(procedure.file.id)
+        self.heading.update(procedure=named(procedure).model_dump(), digest=digest_of(procedure))
 
     def create(self) -> None:
         try:
@@ -228,8 +234,7 @@ class _Folder:
                 last = book.append(
                     "end", 0.0, clock.utc(0), {"status": "refused", "reason": str(error), "safe": True}
                 )
-                book.close()
-                save(summarise(self.path, first, None, last), synced=True)
+                conclude(History(self.path, first, last), book, self.key, synced=True)
 
     def _unwritable(self, error: OSError) -> InputError:
         return InputError.at(

@@ -1,0 +1,1 @@
+"""Approval, comparison and verification: which procedure made which number."""

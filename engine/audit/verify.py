@@ -1,0 +1,137 @@
+"""Says whether a run's folder is what it claims to be."""
+
+import json
+from collections.abc import Collection, Iterator
+from importlib.metadata import version
+from itertools import islice
+from pathlib import Path
+
+from ..evaluation.estimates import Frozen
+from ..language.mistakes import InputError, Place
+from ..running import seals
+from ..running.admission import rule_of
+from ..running.record import RESULTS, Loaded, Record, Replay, replay
+from ..running.signatures import fingerprint
+from .figures import differences
+
+_MOST_DIFFERENCES = 5
+_WORDING = ("reason", "warnings", "data")
+"""What another version of Knudsen may put in other words."""
+_THIS_VERSION = version("knudsen")
+
+
+class Verdict(Frozen):
+    folder: Path
+    sound: bool
+    """Whether there are no problems. What that proves depends on ``sealed`` and ``trusted``."""
+    sealed: bool = False
+    """Whether the folder has a seal that nothing has broken."""
+    sealed_by: str | None = None
+    """The fingerprint of the seal's key."""
+    trusted: bool = False
+    """Whether the caller named that key, and that of each seal which the run had before."""
+    problems: tuple[str, ...] = ()
+    run: str | None = None
+    status: str | None = None
+    simulated: bool | None = None
+    approved: bool | None = None
+    amendments: int = 0
+
+
+def verify(folder: str | Path, trusted: Collection[str] | None = None) -> Verdict:
+    """With ``trusted``, the fingerprints of some keys, a folder is sound only if one of them sealed it."""
+    return examine(Path(folder), trusted, {})[0]
+
+
+def examine(
+    folder: Path, trusted: Collection[str] | None, loaded: Loaded
+) -> tuple[Verdict, tuple[Replay, Record] | None]:
+    """The verdict, and the run if it could be replayed."""
+    try:
+        stored = replay(folder, loaded=loaded)
+        record = stored.record()
+        breaches = [str(each) for each in seals.breaches(folder, stored.seal)] if stored.seal else []
+        problems = [*_unfinished(stored), *_unapproved(stored, record), *_misstated(stored, record)]
+    except InputError as error:
+        return Verdict(folder=folder, sound=False, problems=tuple(map(str, error.mistakes))), None
+    except OSError as error:
+        problem = f"{error.filename or folder}: it cannot be read ({error.strerror})"
+        return Verdict(folder=folder, sound=False, problems=(problem,)), None
+    key = fingerprint(stored.seal.signer) if stored.seal and stored.seal.signer else None
+    doubts = list(_untrusted(stored, key, trusted))
+    problems += breaches + doubts
+    sealed = bool(key) and not breaches
+    verdict = Verdict(
+        folder=folder,
+        sound=not problems,
+        sealed=sealed,
+        sealed_by=key,
+        trusted=sealed and trusted is not None and not doubts,
+        problems=tuple(problems),
+        run=record.run,
+        status=record.status,
+        simulated=record.simulated,
+        approved=record.approval.approved,
+        amendments=len(record.amendments),
+    )
+    return verdict, (stored, record)
+
+
+def _unfinished(stored: Replay) -> Iterator[str]:
+    place = Place(str(stored.lines.path), stored.lines.count + 1)
+    if not stored.ending:
+        yield f"{place}: the journal has no end; its tail was cut off, or the run was interrupted or goes on"
+    elif stored.lines.torn:
+        yield f"{place}: this is not a whole line of a journal; restore the file from a copy"
+
+
+def _unapproved(stored: Replay, record: Record) -> Iterator[str]:
+    plan = stored.machine.plan if stored.machine else None
+    if plan and rule_of(plan.station) and not plan.rehearsing and not record.approval.signers:
+        yield f"{stored.folder}: its station should have refused this run: {record.approval.reason}"
+
+
+def _misstated(stored: Replay, record: Record) -> Iterator[str]:
+    heading = record.as_json()
+    for key in ("simulated", "procedure", "digest"):
+        if stored.start.get(key) != heading[key]:
+            yield f"{stored.lines.path}:1: '{key}' is not what the run's files give"
+    path = stored.folder / RESULTS
+    if not path.is_file():
+        if stored.ending:
+            yield f"{path}: this file is missing; 'knudsen resume' derives it again for a finished run"
+        return
+    try:
+        written = json.loads(path.read_bytes(), object_pairs_hook=_once_each)
+    except (ValueError, RecursionError):
+        written = None
+    if not isinstance(written, dict):
+        yield f"{path}: this is not a record; restore it from a copy"
+        return
+    del heading["record"]
+    if stored.start.get("knudsen") != _THIS_VERSION:
+        written, heading = (
+            {key: each[key] for key in each if key not in _WORDING} for each in (written, heading)
+        )
+    if stored.ending:
+        yield from (f"{path}: {text}" for text in islice(differences(written, heading), _MOST_DIFFERENCES))
+
+
+def _once_each(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """A person would read the first of two equal keys, and a program the last."""
+    if len(found := dict(pairs)) < len(pairs):
+        raise ValueError("a key is repeated")
+    return found
+
+
+def _untrusted(stored: Replay, key: str | None, trusted: Collection[str] | None) -> Iterator[str]:
+    plan = stored.machine.plan if stored.machine else None
+    earlier = [
+        each["unsealed"]["key"] for each in (*stored.resumes, *stored.amendments) if "unsealed" in each
+    ]
+    promised = bool(plan and plan.setup.sealing_key and not plan.rehearsing and stored.ending)
+    if not key and (trusted is not None or promised):
+        yield f"{stored.folder}: it has no seal{', although its station seals every run' if promised else ''}"
+    for each in dict.fromkeys([*earlier, key]) if trusted is not None else ():
+        if each and each not in (trusted or ()):
+            yield f"{stored.folder}: it was sealed with {each}, which is not one of the trusted keys"
