@@ -1,4 +1,4 @@
-"""Procedure files at and past the stated limits, each in a process with 1.5 GB and 120 s of processor time."""
+"""Procedure files at and past the stated limits, each run with 1.5 GB and 120 s of processor time."""
 
 import os
 import subprocess

@@ -13,7 +13,9 @@ from .schema import Number, Spec
 
 class Line(Spec):
     slope: Number = 1.0
+    """The change for each unit of x."""
     intercept: Number = 0.0
+    """The value where x is 0."""
 
 
 class Curve(Spec):

@@ -45,9 +45,13 @@ class Need(Spec):
     """A role, which a station binds to an instrument's channel or to the operator."""
 
     reads: WrittenUnit | None = None
+    """The unit of a role that is read."""
     sets: WrittenUnit | None = None
+    """The unit of a role that is given values."""
     states: Annotated[tuple[Words, ...], Field(min_length=2)] | None = None
+    """The positions of a role that is switched."""
     about: Words | None = None
+    """What the role is for."""
 
     @model_validator(mode="before")
     @classmethod
@@ -84,14 +88,17 @@ class Need(Spec):
 
 class Result(Spec):
     unit: WrittenUnit | None = None
+    """The unit in which it is reported; 1 for a pure number."""
     formula: Expression | None = None
     """Left out if the result's name is already that of a formula, an input or a reading."""
     columns: Annotated[dict[Name, "Result"], Field(min_length=1)] | None = None
     """For a result that is a table."""
     about: Words | None = None
+    """What it is, in words."""
     coverage: Annotated[float, quantity_in("1"), Field(ge=0.5, le=0.9999)] | None = None
     """The coverage probability of the expanded uncertainty. It is 95 % if neither this nor k is given."""
     k: Annotated[Number, Field(ge=1, le=10)] | None = None
+    """A fixed coverage factor."""
     classic: Literal["nist", "quadrature", "linear"] | None = None
     """Also give the classic total of systematic limits and 3σ random errors, combined in this way."""
 
@@ -120,29 +127,45 @@ Includes = Annotated[tuple[Words, ...], ONE_OR_MORE]
 
 class ProcedureFile(Spec):
     format: Words
+    """The version of the language: 1."""
     id: Id
+    """A short name that stays the same from version to version."""
     version: Version
+    """Such as 1.2.0. Raise it with every change."""
     title: Words
+    """What it does, in one line."""
     about: Words | None = None
+    """Its scope and its method, in a few sentences."""
     source: Words | None = None
     """The publication or work instruction that it follows."""
     simulated_station: Words | None = None
     """The station that --simulate uses when none is given."""
     include: Includes = ()
+    """Files beside this one, or parts of the library, whose sections are added to its own."""
     needs: Annotated[dict[Name, Need], EACH] = Field({})
+    """The roles that a station must fill."""
     inputs: Inputs = Field({})
+    """Named quantities, with their uncertainties."""
     choices: Annotated[dict[Name, Annotated[tuple[Words, ...], Field(min_length=1)]], EACH] = Field({})
     """Inputs that are words, such as a gas. The first word holds unless --set gives another."""
     correlations: Correlations = ()
+    """Pairs of inputs whose errors are correlated."""
     tables: Annotated[dict[Name, Table], EACH] = Field({})
+    """Columns of numbers, listed here or given with --table."""
     interlocks: Interlocks = ()
+    """Conditions that must stay true throughout the run."""
     safe_state: Steps = ()
+    """The steps that are taken on every way out."""
     steps: Steps = ()
+    """What is done at the bench, in order."""
     formulas: Annotated[dict[Name, Expression], EACH] = Field({})
+    """Named formulas, in any order."""
     results: Annotated[dict[Name, Result], EACH] = Field({})
+    """What is reported, each with its uncertainty."""
     checks: Annotated[tuple[Check, ...], EACH] = ()
     """Conditions on the results."""
     certificate: Certificate | None = None
+    """What the certificate shows."""
 
 
 @dataclass(frozen=True)

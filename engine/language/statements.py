@@ -50,6 +50,7 @@ class Uncertainty(Spec):
     expanded: WrittenQuantity | None = None
     """An expanded uncertainty, with its coverage factor k."""
     k: Annotated[Number, Field(ge=0.1, le=1000)] | None = None
+    """The coverage factor of ``expanded``."""
     rectangular: WrittenQuantity | None = None
     """The half-width of a rectangular distribution."""
     triangular: WrittenQuantity | None = None
@@ -135,6 +136,7 @@ class Input(Uncertainty):
     unit: WrittenUnit | None = None
     """The unit of a value that the caller, the station, --set or the operator gives."""
     about: Words | None = None
+    """What it is. The operator sees this when asked for it."""
 
     @model_validator(mode="before")
     @classmethod
@@ -172,7 +174,9 @@ class Input(Uncertainty):
 
 class Correlation(Spec):
     between: tuple[Name, Name]
+    """The two inputs."""
     r: Annotated[Number, Field(ge=-1, le=1)]
+    """Their correlation coefficient, from -1 to 1."""
 
 
 def check_correlations(
@@ -206,6 +210,7 @@ class Column(Uncertainty):
     """A table's column. An uncertainty stated here belongs to each row separately."""
 
     unit: WrittenUnit
+    """The unit of the column's numbers."""
 
     @model_validator(mode="before")
     @classmethod
@@ -222,9 +227,11 @@ class Column(Uncertainty):
 
 class Table(Spec):
     columns: Annotated[dict[Name, Column], Field(min_length=1)]
+    """The unit of each column, and any uncertainty."""
     rows: Annotated[tuple[tuple[Words, ...], ...], Field(min_length=1)] | None = None
     """Left out if --table gives them."""
     about: Words | None = None
+    """What the table holds."""
 
     @model_validator(mode="after")
     def _rows_are_whole(self) -> Self:

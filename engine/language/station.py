@@ -26,7 +26,7 @@ from .validation import EACH, Findings, Name, Words, WrittenQuantity, WrittenUni
 OPERATOR = "operator"
 SHELF = "stations"
 
-_INCLUDED = ("instruments", "roles", "inputs", "forbidden", "safe_state", "simulation")
+INCLUDED = ("instruments", "roles", "inputs", "forbidden", "safe_state", "simulation")
 
 
 def _date(given: Any) -> datetime.date:
@@ -40,10 +40,12 @@ class Conversion(Curve):
     """From a raw signal to the role's unit."""
 
     from_: WrittenUnit = Field(alias="from")
+    """The unit of the raw signal."""
 
 
 class Calibration(Spec):
     certificate: Words
+    """The number of the instrument's certificate."""
     due: Annotated[datetime.date, PlainValidator(_date, str)]
     """The last day on which a run may start with it."""
     correction: Curve | None = None
@@ -63,13 +65,16 @@ class Role(Spec):
     instrument: Name | None = None
     """One of the station's instruments, or ``operator``. Left out on a station that is only simulated."""
     channel: Words | None = None
+    """Which of the instrument's channels."""
     label: Words | None = None
     """What the operator calls it."""
     states: dict[Words, Words] | None = None
     """The instrument's word for each of the procedure's."""
     unit: WrittenUnit | None = None
+    """The unit of its readings or set points."""
     convert: Conversion | None = None
     calibration: Calibration | None = None
+    """Its certificate, due date and correction."""
     limits: tuple[WrittenQuantity, WrittenQuantity] | None = None
     """A reading outside these is no reading, and a set point outside them is refused."""
     gain: ChannelError | None = None
@@ -122,6 +127,7 @@ class Forbidden(Spec):
     when: Annotated[dict[Name, Words], Field(min_length=1)]
     """States that must never all hold at once."""
     because: Words
+    """The harm that it would do."""
 
     def __str__(self) -> str:
         return listed(f"{role} {state}" for role, state in self.when.items())
@@ -137,6 +143,7 @@ class Simulation(Spec):
     unknowns: Inputs = Field({})
     """Quantities of the bench that no procedure can see. Their true values are drawn for each seed."""
     bench: Annotated[Node, PlainValidator(lambda given: given, dict[str, Any])]
+    """The volumes, valves, pumps, leaks and gauges."""
     answers: dict[Name, Argument] = Field({})
     """What the simulated operator types when asked for each name."""
     truth: dict[Name, Annotated[Formula | dict[str, Formula], PlainValidator(_truth)]] = Field({})
@@ -145,18 +152,29 @@ class Simulation(Spec):
 
 class StationFile(Spec):
     format: Words
+    """The version of the language: 1."""
     id: Id
+    """A short name, which every run records."""
     title: Words | None = None
+    """What it is, in one line."""
     about: Words | None = None
+    """What else a reader should know of it."""
     include: Includes = ()
+    """Files whose sections are added to its own."""
     instruments: Annotated[dict[Name, InstrumentSpec], EACH] = Field({})
+    """Each instrument's driver and address."""
     roles: Annotated[dict[Name, Role], EACH] = Field({})
+    """What plays each role, and with what uncertainty."""
     inputs: Inputs = Field({})
+    """Values that belong to this bench, such as its known volumes."""
     forbidden: Annotated[tuple[Forbidden, ...], EACH] = ()
+    """Combinations of states that no procedure may bring about."""
     safe_state: Steps = ()
     """What ``knudsen safe`` does, and every run after its procedure's own safe state."""
     approval: Trust | None = None
+    """Whose signatures a procedure needs to run here."""
     simulation: Simulation | None = None
+    """The physics that --simulate runs on."""
     served_by: Annotated[Whole, Field(gt=0, lt=65536)] | None = None
     """The port of the ``knudsen bench`` whose instruments these are. It writes this itself."""
 
@@ -184,14 +202,14 @@ def merged_text(station: Station) -> dict[str, Any]:
             return {str(key): plain(value) for key, value in node.items()}
         return list(map(plain, node)) if isinstance(node, list) else str(node)
 
-    text: dict[str, Any] = plain(station.files.read(station.files.main, _INCLUDED, Findings()))
+    text: dict[str, Any] = plain(station.files.read(station.files.main, INCLUDED, Findings()))
     text.pop("include", None)
     return text
 
 
 def load_station(files: Files) -> Station:
     findings = Findings()
-    entries = files.read(files.main, _INCLUDED, findings)
+    entries = files.read(files.main, INCLUDED, findings)
     if "roles" not in entries and ("needs" in entries or "results" in entries):
         findings.add(entries.place, "this looks like a procedure, and not a station")
         findings.raise_any()

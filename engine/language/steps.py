@@ -112,7 +112,9 @@ class Interlock(Spec):
     keep: Expression
     """A condition on readings and inputs that must stay true."""
     otherwise: Words
+    """What to tell the operator when it trips."""
     action: Literal["abort", "hold"] = "abort"
+    """Whether a trip ends the run, or holds it and then starts the stage again."""
     resume_when: Expression | None = None
     """For a hold: when the interrupted stage may start again."""
     timeout: Argument | None = None
@@ -160,6 +162,7 @@ class Switch(Step):
 
     switch: Name
     to: Words
+    """One of the role's states."""
 
     def moves(self) -> dict[Text, str]:
         return {self.switch: self.to}
@@ -170,6 +173,7 @@ class Set(Step):
 
     set: Name
     to: Argument
+    """The value, with its unit."""
 
     def examine(self, checker: "Checker") -> None:
         checker.like(checker.output(self.set), self.to)
@@ -180,9 +184,13 @@ class Ramp(Step):
 
     ramp: Name
     from_: Argument = Field(alias="from")
+    """The first value."""
     to: Argument
+    """The last value."""
     over: Argument
+    """How long the whole ramp takes."""
     every: Argument
+    """The time between increments."""
 
     def examine(self, checker: "Checker") -> None:
         checker.like(checker.output(self.ramp), self.from_, self.to)
@@ -194,18 +202,25 @@ class Adjust(Step):
 
     adjust: Name
     until: Expression
+    """The reading to watch, or a formula of readings."""
     matches: Argument
+    """The target."""
     within: Argument
+    """How close is close enough: a quantity, or a percentage."""
     between: tuple[Argument, Argument]
     """The output never leaves these limits."""
     start: Argument
+    """The output's first value."""
     wait: Argument
     """How long the reading needs to follow a change."""
     tries: Argument
+    """The greatest number of values to try."""
     readings: Argument | None = None
     """How many readings to average at each try."""
     every: Argument | None = None
+    """The time between the readings that are averaged."""
     otherwise: Words | None = None
+    """What to say if no try matches."""
 
     def examine(self, checker: "Checker") -> None:
         checker.like(checker.output(self.adjust), self.start, *self.between)
@@ -238,8 +253,11 @@ class WaitUntil(Step, _Bounded):
 
     wait_until: Expression
     every: Argument
+    """How often to look."""
     timeout: Argument
+    """The run is aborted after so long."""
     otherwise: Words | None = None
+    """What to say if the time runs out."""
 
     def examine(self, checker: "Checker") -> None:
         checker.condition(self.wait_until)
@@ -251,10 +269,15 @@ class Settle(Step, _Bounded):
 
     settle: Expression
     within: Argument
+    """How far apart the readings may be: a quantity, or a percentage."""
     readings: Argument
+    """How many in a row must agree."""
     every: Argument
+    """The time between readings."""
     timeout: Argument
+    """The run is aborted after so long."""
     otherwise: Words | None = None
+    """What to say if the time runs out."""
 
     def examine(self, checker: "Checker") -> None:
         checker.tolerance(checker.watched(self.settle), self.within)
@@ -284,9 +307,11 @@ class Record(Step):
 
     record: Name
     read: Formulas
+    """A role or a formula for each column. They are read in this order."""
     every: Argument | None = None
     """From the start of one row to the next. If left out, each row follows the last at once."""
     count: Argument
+    """The number of rows."""
     stop_when: Expression | None = None
     """Ends the table before it has ``count`` rows."""
 
@@ -314,6 +339,7 @@ class Collect(Step):
 
     collect: Name
     row: Formulas
+    """A role or a formula for each column."""
 
     def makes(self) -> tuple[Text, ...]:
         return (self.collect,)
@@ -336,8 +362,11 @@ class Ask(Step, Uncertainty):
 
     ask: Name
     prompt: Words
+    """What the operator is asked."""
     unit: WrittenUnit
+    """The unit of a number that is typed without one."""
     between: tuple[WrittenQuantity, WrittenQuantity] | None = None
+    """The lowest and highest values that are accepted."""
 
     @model_validator(mode="after")
     def _suits_unit(self) -> Self:
@@ -364,7 +393,9 @@ class Check(Step):
 
     check: Expression
     otherwise: Words | None = None
+    """What to say if it is not true."""
     action: Literal["abort", "warn"] = "abort"
+    """Whether a failure ends the run or only warns."""
 
     def examine(self, checker: "Checker") -> None:
         checker.condition(self.check, each_row=True)
@@ -375,7 +406,9 @@ class Stage(Step):
 
     stage: Words
     interlocks: Interlocks = ()
+    """Conditions that must stay true during this stage."""
     steps: Block
+    """The steps of the stage."""
 
     def examine(self, checker: "Checker") -> None:
         for interlock in self.interlocks:
@@ -388,7 +421,9 @@ class If(Step):
 
     if_: Expression = Field(alias="if")
     then: Steps
+    """The steps to take if the condition is true."""
     else_: Steps = Field((), alias="else")
+    """The steps to take if it is not."""
 
     @property
     def blocks(self) -> tuple[tuple[Step, ...], ...]:
@@ -406,8 +441,11 @@ class Repeat(Step):
     counter: Name | None = None
     """A name for the number of the pass, from 1."""
     until: Expression | None = None
+    """A condition, tested after each pass, that ends the loop."""
     otherwise: Words | None = None
+    """What to say if that is still not true after the last pass."""
     steps: Block
+    """The steps of each pass."""
 
     @model_validator(mode="before")
     @classmethod
@@ -443,7 +481,9 @@ class ForEach(Step):
     in_: Annotated[Formula | tuple[Formula, ...], PlainValidator(_items, str | list[str | float])] = Field(
         alias="in"
     )
+    """A list of values, or the name of a table or column."""
     steps: Block
+    """The steps of each pass."""
 
     def makes(self) -> tuple[Text, ...]:
         return (self.for_each,)

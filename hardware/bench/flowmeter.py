@@ -21,12 +21,19 @@ class PistonSpec(PartSpec):
 
     refers: ClassVar = {"at": ("volumes",), "reference": ("volumes",)}
     at: str
+    """The working volume."""
     reference: str
+    """The volume whose pressure the servo holds it at."""
     displacement: Size
+    """The volume of a whole stroke."""
     turns: Annotated[Ratio, POSITIVE] = 20.0
+    """The turns of its screw in a stroke."""
     disturbance: Ratio = 0.0
+    """The fraction by which the servo aims high at first."""
     settling: Duration = 30.0
+    """The time constant with which that dies away."""
     jitter: Annotated[float, quantity_in("s"), NOT_NEGATIVE] = 0.0
+    """The standard deviation of the time of each turn."""
 
     @model_validator(mode="after")
     def _can_regulate(self) -> Self:
@@ -128,7 +135,9 @@ class CounterSpec(PartSpec):
 
     refers: ClassVar = {"of": ("pistons",)}
     of: Names
+    """One or more pistons. It follows the one that was started last."""
     shows: Literal["turns", "last_turn", "elapsed"] = "turns"
+    """Whole turns, the duration of the last one, or the time from the start to its end."""
 
     @model_validator(mode="after")
     def _has_a_piston(self) -> Self:

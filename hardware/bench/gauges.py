@@ -36,19 +36,33 @@ class GaugeSpec(PartSpec):
 
     refers: ClassVar = {"at": PLACES, "against": PLACES}
     at: str
+    """The place whose pressure it senses."""
     against: str | None = None
+    """The other side of a differential gauge."""
     sensitivity: Annotated[Ratio, POSITIVE] = 1.0
+    """What it shows, over the true pressure."""
     gain_drift: Annotated[float, quantity_in("1/s")] = 0.0
+    """The relative change of that with time."""
     zero: Annotated[float, quantity_in("Pa")] = 0.0
+    """What it shows at no pressure."""
     zero_drift: Annotated[float, quantity_in("Pa/s")] = 0.0
+    """The change of that with time."""
     noise: Pressure = 0.0
+    """The standard deviation of a reading, as a pressure."""
     relative_noise: Annotated[Ratio, NOT_NEGATIVE] = 0.0
+    """More noise, as a fraction of the reading."""
     full_scale: Limit | None = None
+    """It gives no reading above this."""
     nonlinearity: Ratio = 0.0
+    """Its relative error at full scale."""
     response_time: Duration | None = None
+    """The time constant with which it follows the pressure."""
     to_current: Annotated[float, quantity_in("A/Pa"), POSITIVE] | None = None
+    """It shows a current: so much for each unit of pressure."""
     to_voltage: Annotated[float, quantity_in("V/Pa"), POSITIVE] | None = None
+    """It shows a voltage: so much for each unit of pressure."""
     to_throughput: Annotated[float, quantity_in("m3/s"), POSITIVE] | None = None
+    """It shows a throughput: the pressure times this speed."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -80,6 +94,7 @@ class DetectorSpec(GaugeSpec):
     """A mass spectrometer that is tuned to the test gas, and sees nothing else."""
 
     state: Literal["on", "off"] = "on"
+    """Its state at the start."""
 
     def sensed(self, test: float, background: float) -> float:
         return test
@@ -93,7 +108,9 @@ class IonGaugeSpec(DetectorSpec):
 
     full_scale: Limit | None = 1.0
     per_decade: Ratio = 0.0
+    """The relative change of its sensitivity for each decade of pressure."""
     stated_at: Limit = 1e-4
+    """The pressure at which it has its stated sensitivity."""
 
     def sensed(self, test: float, background: float) -> float:
         decades = math.log10(test / self.stated_at) if test > 0 else 0.0
@@ -138,19 +155,33 @@ class RotorSpec(PartSpec):
 
     refers: ClassVar = {"at": ("volumes",)}
     at: str
+    """The volume whose pressure it senses."""
     shows: Literal["pressure", "deceleration"] = "pressure"
+    """What it reads."""
     accommodation: Annotated[Ratio, POSITIVE] = 1.0
+    """The true effective accommodation coefficient."""
     diameter: Annotated[float, quantity_in("m"), POSITIVE] = 4.5e-3
+    """The diameter of the ball."""
     density: Annotated[float, quantity_in("kg/m3"), POSITIVE] = 7700.0
+    """The density of the ball."""
     entered_temperature: Temperature | None = None
+    """The temperature that its controller assumes. Left out, it is the true one."""
     residual_drag: Deceleration = 0.0
+    """The relative deceleration with no gas."""
     drag_slope: Ratio = 0.0
+    """The change of that for each Hz."""
     frequency: Frequency = 415.0
+    """The frequency to which it is spun up."""
     lowest_frequency: Frequency = 405.0
+    """The frequency at which it is spun up again."""
     interval: Duration = 30.0
+    """The time that one reading takes."""
     noise: Pressure = 0.0
+    """The standard deviation of a reading, as a pressure."""
     full_scale: Limit = 1.0
+    """It gives no reading above this."""
     state: Literal["on", "off"] = "on"
+    """Its state at the start."""
 
     @model_validator(mode="after")
     def _can_coast(self) -> Self:
@@ -242,7 +273,9 @@ class Rotor(Part[RotorSpec]):
 class TachometerSpec(PartSpec):
     refers: ClassVar = {"of": ("pumps", "rotors")}
     of: str
+    """A pump or a rotor."""
     noise: Annotated[float, quantity_in("Hz"), NOT_NEGATIVE] = 0.0
+    """The standard deviation of a reading."""
 
     def offer(self) -> Offer:
         return Offer(reads="Hz")

@@ -33,9 +33,13 @@ Activation = Annotated[Kelvins, Field(le=3e4)]
 
 class SourceSpec(PartSpec):
     into: str
+    """The volume that the gas enters."""
     rate: Annotated[float, quantity_in("mol/s"), NOT_NEGATIVE]
+    """The flow at ``stated_at``."""
     stated_at: Temperature = ROOM_TEMPERATURE
+    """The temperature T₀ at which it has that rate."""
     reservoir: Annotated[float, quantity_in("mol"), POSITIVE] | None = None
+    """The amount of gas that it has to give. Left out, it never runs down."""
 
 
 Kind = TypeVar("Kind", bound=SourceSpec)
@@ -91,12 +95,19 @@ class LeakSpec(SourceSpec):
 
     refers: ClassVar = {"into": ("volumes",), "zone": ZONES, "fed_by": ("supplies", ROOM)}
     gas: GasName = "test"
+    """The gas that it gives."""
     zone: str = ROOM
+    """The zone whose temperature it has."""
     permeation: Activation | None = None
+    """B, in K, in the factor (T / T₀) exp(B / T₀ − B / T)."""
     coefficient: Annotated[float, quantity_in("1/K")] = 0.0
+    """α in the factor 1 + α (T − T₀)."""
     fed_by: str | None = None
+    """A supply or the room, to whose pressure the flow is proportional."""
     feed_pressure: Annotated[float, quantity_in("Pa"), POSITIVE] = ATMOSPHERE
+    """The pressure there at which it has its rate."""
     fitted: Flag = True
+    """Whether it is there at the start."""
 
     def build(self, name: str, apparatus: Apparatus) -> "Leak":
         return Leak(self, name, apparatus)
@@ -124,6 +135,7 @@ class OutgassingSpec(SourceSpec):
 
     refers: ClassVar = {"into": ("volumes",)}
     activation: Activation = 0.0
+    """E, in K, in the factor exp(E / T₀ − E / T)."""
 
     def build(self, name: str, apparatus: Apparatus) -> "Outgassing":
         return Outgassing(self, name, apparatus)

@@ -61,8 +61,11 @@ class GasSpec(Spec):
     """The test gas. By default it is ideal, and as heavy as nitrogen."""
 
     molar_mass: Annotated[float, quantity_in("kg/mol"), POSITIVE] = 0.0280134
+    """Such as 4.0026 g/mol."""
     second_virial: Annotated[float, quantity_in("m3/mol")] = 0.0
+    """B in p = ρRT (1 + Bρ + Cρ²)."""
     third_virial: Annotated[float, quantity_in("m6/mol2")] = 0.0
+    """C in the same equation."""
 
     def compressibility(self, density: float) -> float:
         """Z = 1 + B ρ + C ρ², for ρ in mol/m³."""

@@ -51,9 +51,13 @@ def _ideal_partials(apparatus: Apparatus, gas: GasName, pressure: float, tempera
 class VolumeSpec(PartSpec):
     refers: ClassVar = {"zone": ZONES}
     volume: Size
+    """Its size."""
     zone: str = ROOM
+    """The zone whose temperature it has."""
     pressure: Pressure = 0.0
+    """Its pressure at the start."""
     gas: GasName = "background"
+    """The gas in it at the start."""
 
     def build(self, name: str, apparatus: Apparatus) -> "Volume":
         return Volume(self, name, apparatus)
@@ -77,7 +81,9 @@ class SupplySpec(PartSpec):
     """A regulator, which gives or takes gas to hold its pressure."""
 
     pressure: Pressure
+    """The pressure that it holds until it is set."""
     gas: GasName = "test"
+    """The gas that it gives."""
 
     def offer(self) -> Offer:
         return Offer(sets="Pa")
@@ -105,8 +111,11 @@ class Supply(Part[SupplySpec]):
 class ValveSpec(PartSpec):
     refers: ClassVar = {"between": PLACES}
     between: Ends
+    """Two places: volumes, supplies or the room."""
     conductance: Speed = _OPEN_VALVE
+    """When it is open."""
     state: Literal["open", "closed"] = "closed"
+    """Its state at the start."""
 
     def offer(self) -> Offer:
         return Offer(states=("open", "closed"))
@@ -130,9 +139,13 @@ class DiverterSpec(PartSpec):
 
     refers: ClassVar = {"at": ("volumes",), "ways": PLACES}
     at: str
+    """The volume that it joins to one of its ways."""
     ways: dict[str, str]
+    """A place for each state."""
     state: str
+    """Its state at the start."""
     conductance: Speed = _OPEN_VALVE
+    """Of the way that is open."""
 
     @model_validator(mode="after")
     def _leads_somewhere(self) -> Self:
@@ -163,10 +176,15 @@ class ConductanceSpec(PartSpec):
 
     refers: ClassVar = {"between": PLACES}
     between: Ends
+    """Two places: volumes, supplies or the room."""
     conductance: Speed
+    """Its value at ``stated_at``. It grows as the square root of temperature."""
     stated_at: Temperature = ROOM_TEMPERATURE
+    """The temperature at which it has that value."""
     adjustable: Flag = False
+    """Whether it can be set."""
     fitted: Flag = True
+    """Whether it is there at the start."""
 
     def offer(self) -> Offer:
         return Offer(sets="m3/s" if self.adjustable else None)
@@ -199,13 +217,21 @@ class PumpSpec(PartSpec):
 
     refers: ClassVar = {"at": ("volumes",)}
     at: str
+    """The volume that it pumps."""
     speed: Speed
+    """Its pumping speed."""
     ultimate: Pressure = 0.0
+    """The lowest pressure that it reaches."""
     takes: Literal["all", "background"] = "all"
+    """The gas that it pumps."""
     state: Literal["on", "off"] = "on"
+    """Its state at the start."""
     frequency: Frequency = 1000.0
+    """The frequency at which it has that speed."""
     swing: Annotated[Ratio, NOT_NEGATIVE] = 0.0
+    """The amplitude of a sine in its frequency, as a fraction."""
     period: Duration = 86400.0
+    """The period of the swing."""
 
     @model_validator(mode="after")
     def _keeps_turning(self) -> Self:

@@ -27,8 +27,11 @@ class TaskSpec(Spec):
         "vent": ("volumes",),
     }
     remove: Names = ()
+    """Leaks or conductances to take off."""
     fit: Names = ()
+    """Leaks or conductances to put on."""
     vent: Names = ()
+    """Volumes to fill with room air."""
 
 
 class BenchSpec(Spec):
@@ -36,10 +39,13 @@ class BenchSpec(Spec):
 
     gas: GasSpec = Field(default_factory=GasSpec)
     room: RoomSpec = Field(default_factory=RoomSpec)
+    """The air around the bench."""
     zones: dict[str, ZoneSpec] = Field(default_factory=dict)
     volumes: dict[str, VolumeSpec] = Field(default_factory=dict)
+    """Vessels in which gas stands."""
     supplies: dict[str, SupplySpec] = Field(default_factory=dict)
     valves: dict[str, ValveSpec] = Field(default_factory=dict)
+    """Valves between two places."""
     diverters: dict[str, DiverterSpec] = Field(default_factory=dict)
     conductances: dict[str, ConductanceSpec] = Field(default_factory=dict)
     pumps: dict[str, PumpSpec] = Field(default_factory=dict)
@@ -52,7 +58,9 @@ class BenchSpec(Spec):
     ion_gauges: dict[str, IonGaugeSpec] = Field(default_factory=dict)
     rotors: dict[str, RotorSpec] = Field(default_factory=dict)
     tachometers: dict[str, TachometerSpec] = Field(default_factory=dict)
+    """Instruments that read the frequency of a pump or a rotor."""
     thermometers: dict[str, ThermometerSpec] = Field(default_factory=dict)
+    """Instruments that read the temperature of a zone."""
     tasks: dict[str, TaskSpec] = Field(default_factory=dict)
 
     def parts(self) -> Iterator[tuple[str, str, PartSpec]]:

@@ -95,9 +95,13 @@ def zone_named(name: str, apparatus: Apparatus) -> Tempered[Any]:
 
 class RoomSpec(PartSpec):
     temperature: Temperature = ROOM_TEMPERATURE
+    """The mean temperature."""
     swing: Swing = 0.0
+    """The amplitude of a sine about it."""
     period: Duration = 86400.0
+    """The period of the swing."""
     pressure: Annotated[float, quantity_in("Pa"), POSITIVE] = ATMOSPHERE
+    """The atmospheric pressure."""
 
     def build(self, name: str, apparatus: Apparatus) -> "Room":
         return Room(self, name, apparatus)
@@ -115,11 +119,17 @@ class ZoneSpec(PartSpec):
 
     refers: ClassVar = {"follows": ZONES}
     lag: Duration
+    """The time constant with which it approaches a temperature."""
     follows: str = ROOM
+    """The room, or a zone listed above."""
     set_point: Temperature | None = None
+    """The temperature that a bath or an oven approaches while it is on."""
     state: Literal["on", "off"] = "on"
+    """Its state at the start."""
     swing: Swing = 0.0
+    """The amplitude of a sine in its temperature."""
     period: Duration = 3600.0
+    """The period of the swing."""
 
     @model_validator(mode="after")
     def _swings_about_a_set_point(self) -> Self:
@@ -168,7 +178,9 @@ class Zone(Tempered[ZoneSpec]):
 class ThermometerSpec(PartSpec):
     refers: ClassVar = {"at": ZONES}
     at: str = ROOM
+    """A zone, or the room."""
     noise: Kelvins = 0.0
+    """The standard deviation of a reading."""
 
     def offer(self) -> Offer:
         return Offer(reads="K")

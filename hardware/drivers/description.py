@@ -66,6 +66,7 @@ Duration = Annotated[Seconds, BeforeValidator(_plain_seconds), Field(ge=0, le=36
 
 class Exchange(Spec):
     send: Request
+    """The request."""
     reply: Patterns = ()
     """The forms of a good reply; none if the instrument does not answer."""
     otherwise: str = ""
@@ -79,20 +80,32 @@ class Lookup(Spec):
     """A query whose reply stands for a word: a unit or a state."""
 
     send: Request
+    """The query."""
     replies: dict[Pattern, str] = Field(min_length=1)
+    """The word that each reply stands for."""
     otherwise: str = ""
+    """What any other reply means."""
 
 
 class Read(Spec):
     send: Request
+    """The query."""
     reply: Patterns = ("{value}",)
+    """The forms of a good reply, with {value} where the number stands."""
     like: Annotated[tuple[Annotated[str, AfterValidator(_number_text)], ...], _one_or_more] = ()
+    """Examples of the number. One with other decimals or another length of exponent is refused."""
     unit: str | None = None
+    """The unit, if it is always the same."""
     ask_unit: Lookup | None = None
+    """The query that gives the unit."""
     no_reading: dict[Pattern, str] = Field(default_factory=dict)
+    """Replies that mean no reading, each with its cause."""
     no_reading_from: dict[str, str] = Field(default_factory=dict)
+    """Magnitudes from which there is no reading, each with its cause."""
     status_bits: dict[Whole, str] = Field(default_factory=dict)
+    """Values of bits in {status} that mean no reading, each with its cause."""
     provided: Exchanges = ()
+    """Exchanges that must give their reply, before and after the reading."""
 
     @model_validator(mode="after")
     def _gives_a_quantity(self) -> Self:
@@ -111,11 +124,17 @@ class Read(Spec):
 
 class SetPoint(Spec):
     command: Exchanges
+    """The exchanges that set it, with {value} where the number goes."""
     unit: str
+    """The unit of the number."""
     decimals: Annotated[Whole, Field(ge=0, le=12)]
+    """How many decimals are sent."""
     lowest: Number = -1e15
+    """The lowest value that may be sent."""
     highest: Number = 1e15
+    """The highest value that may be sent."""
     read_back: Exchange
+    """The query that gives the set point."""
 
     @model_validator(mode="after")
     def _carries_the_value(self) -> Self:
@@ -128,11 +147,17 @@ class SetPoint(Spec):
 
 class Channel(Spec):
     numbers: str | None = None
+    """The values of {n} in its name, such as 101-120, 201."""
     read: Read | None = None
+    """How it is read."""
     state: Lookup | None = None
+    """The query whose reply names its state."""
     move: dict[str, Exchanges] = Field(default_factory=dict)
+    """The exchanges that reach each state."""
     set: SetPoint | None = None
+    """How it is given a value."""
     within: Duration = 0.0
+    """The time for the read-back to agree."""
     repeatable: Annotated[tuple[str, ...] | bool, BeforeValidator(_flag_or_states)] = False
     """Whether its commands may be sent again when a reply is lost, or else the states for which they may."""
 
@@ -155,16 +180,24 @@ class Setting(Spec):
     """One of some choices, a whole number in a range, a word, or else any number. Never free text."""
 
     about: str
+    """What the station must say."""
     choices: Annotated[
         dict[str, str],
         BeforeValidator(lambda given: {str(x): str(x) for x in given} if isinstance(given, list) else given),
     ] = Field(default_factory=dict)
+    """The words to choose from, or the text that is sent for each."""
     numbers: str | None = None
+    """The whole numbers to choose from, such as 1-31."""
     digits: Annotated[Whole, Field(ge=1, le=6)] = 1
+    """Such a number is sent with at least so many digits."""
     hexadecimal: Flag = False
+    """Whether it is sent in hexadecimal."""
     word: Flag = False
+    """Whether the setting is one word of letters and digits."""
     default: str | None = None
+    """Its value unless the station gives one."""
     optional: Flag = False
+    """Whether it may be left out until a channel uses it."""
 
     def text(self, given: str) -> str:
         """What stands in a request for the station's choice."""
@@ -187,28 +220,47 @@ class Handshake(Spec):
     """Every request is acknowledged with ``reply``, and ``send`` then fetches the answer."""
 
     reply: Pattern
+    """The acknowledgement."""
     send: Bytes
+    """What fetches the answer."""
 
 
 class Description(Spec):
     format: Literal["1"] = "1"
+    """The version of this language: 1."""
     based_on: str | None = None
+    """A driver whose description this one extends."""
     request_start: Bytes = ""
+    """What comes before each request."""
     request_end: Bytes
+    """What ends each request, such as <CR>."""
     reply_start: Patterns = ("",)
+    """What may come before a reply."""
     reply_end: Annotated[tuple[Annotated[Bytes, Field(min_length=1)], ...], _one_or_more, Field(min_length=1)]
+    """What may end a reply."""
     ignore: Bytes = ""
+    """Characters to drop from replies."""
     clear: Bytes = ""
+    """What to send to empty the instrument's input."""
     handshake: Handshake | None = None
     pause_after_reply: Duration = 0.0
+    """The rest that the instrument needs after a reply."""
     pause_after_command: Duration = 0.0
+    """The rest that it needs after a command with no reply."""
     timeout: Annotated[Duration, Field(gt=0)] = 2.0
+    """The time for one reply, unless the station gives another."""
     serial: SerialLine = Field(default_factory=SerialLine)
+    """The factory's line settings."""
     settings: dict[str, Setting] = Field(default_factory=dict)
+    """What the station must say."""
     identify: Exchanges = ()
+    """Exchanges whose replies are recorded as the identity. The first is the marker."""
     synchronise: Exchange | None = None
+    """Another exchange to serve as the marker."""
     refusals: dict[Pattern, str] = Field(default_factory=dict)
+    """Replies that mean an error, each with its cause."""
     channels: dict[str, Channel] = Field(min_length=1)
+    """What can be read, moved or set, by name."""
 
     @property
     def marker(self) -> Exchange | None:

@@ -32,10 +32,15 @@ class WireFault(InstrumentError):
 
 class SerialLine(Spec):
     baud: Annotated[Whole, Field(gt=0, le=10_000_000)] | None = None
+    """Bits a second."""
     data_bits: Annotated[Whole, Field(ge=7, le=8)] = 8
+    """7 or 8."""
     parity: Literal["none", "even", "odd"] = "none"
+    """The check bit of each character."""
     stop_bits: Annotated[Whole, Field(ge=1, le=2)] = 1
+    """1 or 2."""
     flow_control: Literal["none", "xon_xoff", "rts_cts"] = "none"
+    """How either end asks the other to pause."""
 
 
 def is_serial(address: str) -> bool:

@@ -30,13 +30,21 @@ _ADDRESS = re.compile(
 
 class InstrumentSpec(Spec):
     driver: str | None = None
+    """The name of its driver."""
     protocol: Description | None = None
+    """A description of its protocol, in place of a driver."""
     address: str
+    """A VISA resource name, such as ASRL3::INSTR."""
     timeout: Annotated[Seconds, Field(gt=0, le=3600)] | None = None
+    """The time for one reply. Left out, it is the driver's."""
     retries: Annotated[Whole, Field(ge=0, le=20)] = 2
+    """Further tries after a fault on the wire."""
     visa_library: str = "@py"
+    """@py, @ivi, or the path of a vendor's library."""
     serial: SerialLine = Field(default_factory=SerialLine)
+    """The settings of a serial line that are not the factory's."""
     settings: SerializeAsAny[Driver] = Field(default_factory=dict, validate_default=True)
+    """The driver's own settings."""
 
     def offer(self, channel: str) -> Offer:
         """What a channel can do, with no I/O. Raises ValueError, listing the channels that exist."""
