@@ -156,3 +156,32 @@ checks:
     otherwise: The pressure passed the range that the standard asks of the gauge. Use a larger Volume.
     action: warn
     clause: 2.1.6
+
+certificate:
+  results:
+    - values:
+        Leak rate: leak_rate
+        Leak rate, in other units: leak_rate_atm
+        Flow of air: molar_flow
+        Throughput by clause 6.3 of the standard: by_the_standard
+    - >-
+      The leak rate is for air that flows from the atmosphere into a vacuum. It includes the leak's own volume
+      and the temperature of the gas, and rests on a line through the readings. The standard's own figure rests
+      on the first and the last reading alone.
+    - plot: The rise of pressure with the leak fitted, and the line through it
+      x: {formula: steady.t, unit: min, label: Time}
+      y: {formula: steady.p, unit: Torr, label: Pressure, uncertainty: none}
+      fit: predict(line(steady.t, steady.p), steady.t)
+  method: >-
+    Air entered an evacuated volume of known size through the leak, and the rise of pressure was timed. The
+    rise with a plug in place of the leak was measured first, and subtracted.
+  conditions:
+    Temperature: {formula: temperature, unit: °C, digits: 3}
+    Volume: {formula: volume + leak_volume, unit: L}
+    Rise with the plug: {formula: background_rate, unit: Torr/s, digits: 2}
+  uncertainty:
+    - budget: leak_rate
+      sources: {scatter of steady.p against steady.t: Scatter about the line}
+  notes: >-
+    The rate of a leak that is open to the atmosphere follows the barometer and the temperature. Dust, oil or
+    water can block it without a visible sign.

@@ -10,7 +10,7 @@ from typing import Literal, TypeAlias
 @dataclass(frozen=True)
 class Span:
     text: str
-    style: Literal["italic", "bold", "code", "hidden"]
+    style: Literal["italic", "bold", "large", "code", "hidden"]
     """Hidden text takes up its room, which lines up decimal points."""
 
 
@@ -35,7 +35,7 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: Line
-    style: Literal["plain", "small", "centred", "item"] = "plain"
+    style: Literal["plain", "small", "centred", "boxed", "item"] = "plain"
 
 
 @dataclass(frozen=True)

@@ -25,11 +25,14 @@
 #set par(leading: 0.58em, spacing: 0.95em)
 // A very long word may break anywhere, so that it stays on the page.
 #show regex("[^\\s\u{200b}]{66,}"): word => word.text.clusters().chunks(12).map(array.join).join("\u{200b}")
+// The font's raised figures are too small for an exponent, which matters as much as any digit.
+#show regex("[⁻⁰¹²³⁴-⁹]+"): set text(size: 1.24em, baseline: 0.1em, top-edge: 0.5em)
 #show heading: it => block(above: 1.6em, below: 0.8em, sticky: true, text(12.5pt, ink, it.body))
 
 #let styles = (
   italic: emph,
   bold: strong,
+  large: text.with(size: 1.45em, fill: ink),
   hidden: hide,
   code: words => text(font: "DejaVu Sans Mono", size: 0.76em, words),
 )
@@ -65,7 +68,7 @@
   },
 )
 
-#let bar(fraction) = box(width: 26mm, align(left, box(
+#let bar(fraction) = box(width: 18mm, align(left, box(
   width: calc.abs(fraction) * 100%,
   height: 0.62em,
   fill: if fraction < 0 { alarm } else { ink.lighten(25%) },
@@ -80,12 +83,15 @@
       let side = (l: left, w: left, c: center, r: right).at(letters.at(x))
       side + if y == 0 { bottom } else { top }
     },
-    inset: (x: if letters.len() > 7 { 4.5pt } else { 6.5pt }, y: if count > 12 { 2.9pt } else { 4pt }),
+    inset: (x, y) => (
+      x: if letters.len() > 7 { 4.5pt } else if "w" in letters { 6.5pt } else { 10pt },
+      y: if y == 0 { 5pt } else if count > 16 { 3.1pt } else { 4pt },
+    ),
     stroke: (x, y) => (
       top: if y == 0 { 0.8pt + ink } else if it.total and y == count { 0.4pt + ink },
       bottom: if y == 0 { 0.4pt + ink } else if y == count { 0.8pt + ink },
     ),
-    table.header(..it.headings.map(line => table.cell(inset: (y: 4.5pt), text(ink, words(line))))),
+    table.header(..it.headings.map(line => text(ink, words(line)))),
     ..it.rows.map(row => row.map(cell => table.cell(
       breakable: false,
       if type(cell) == dictionary { bar(cell.fraction) } else { words(cell) },
@@ -103,9 +109,17 @@
     plain: line => par(justify: true, words(line)),
     small: line => par(justify: true, small(line)),
     centred: line => align(center, block(inset: (y: 0.3em), text(12pt, words(line)))),
+    boxed: line => block(
+      width: 100%,
+      spacing: 1.5em,
+      inset: 11pt,
+      stroke: (left: 2pt + ink),
+      fill: rgb("#f1f4f8"),
+      par(leading: 0.85em, words(line)),
+    ),
     item: line => block(spacing: 0.75em, list(words(line))),
   ).at(it.style)(it.text),
-  Fields: it => block(spacing: 1.5em, grid(
+  Fields: it => block(spacing: 1.5em, breakable: json.encode(it, pretty: false).len() > 2000, grid(
     columns: (48mm, 1fr),
     column-gutter: 4mm,
     row-gutter: 0.72em,
@@ -154,4 +168,5 @@
 
 #for it in doc.blocks { blocks.at(it.kind)(it) }
 
-#if doc.end != "" { align(center, block(above: 1.8em, small("— " + doc.end + " —"))) }
+// This takes no room, so that it never has a page to itself.
+#if doc.end != "" { place(center, dy: 3.5mm, small("— " + doc.end + " —")) }

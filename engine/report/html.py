@@ -22,6 +22,7 @@ from .markup import html_text
 _STYLES = {
     "italic": "<i>{}</i>",
     "bold": "<b>{}</b>",
+    "large": '<span class="large">{}</span>',
     "code": "<code>{}</code>",
     "hidden": '<span class="hidden">{}</span>',
 }

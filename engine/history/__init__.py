@@ -1,0 +1,1 @@
+"""Past runs: finding them, and the quality control that they allow."""

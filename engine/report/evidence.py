@@ -1,0 +1,144 @@
+"""What a run's folder says of how the run was made, beside its results."""
+
+import datetime
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+
+from ..audit.verify import Verdict, examine
+from ..language.mistakes import InputError
+from ..language.station import OPERATOR
+from ..language.units import TEMPERATURE
+from ..running.journal import Entry
+from ..running.plan import Plan
+from ..running.record import Record, Replay
+from . import notation
+
+
+@dataclass(frozen=True)
+class Standard:
+    """An instrument whose readings the run used. What is not on record is empty."""
+
+    role: str
+    instrument: str
+    certificate: str
+    due: str
+
+
+@dataclass
+class Evidence:
+    record: Record
+    verdict: Verdict
+    stored: Replay
+    plan: Plan
+    readings: list[Entry] = field(default_factory=list)
+    """As the instruments and the operator gave them, each with whether it was ``superseded``."""
+    _identities: dict[str, dict[str, None]] = field(default_factory=dict)
+    _restarts: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, folder: Path) -> "Evidence":
+        """Raises InputError if the folder holds no run that can be replayed."""
+        verdict, found = examine(folder, None, {})
+        if not found:
+            raise InputError.at("", "\n".join(verdict.problems))
+        stored, record = found
+        if not stored.machine:
+            raise InputError.at(str(folder), "this run was refused, so there is nothing to report")
+        evidence = cls(record, verdict, stored, stored.machine.plan)
+        evidence._read_journal()
+        return evidence
+
+    def _read_journal(self) -> None:
+        cause, stages = "", dict[int, str]()
+        for entry in self.stored.entries():
+            match entry["kind"]:
+                case "reading":
+                    self.readings.append({**entry, "superseded": False})
+                case "identity":
+                    self._identities.setdefault(entry["instrument"], {})[entry["identity"]] = None
+                case "stage":
+                    stages[entry["seq"]] = entry["name"]
+                case "resume":
+                    cause = "the run had been interrupted"
+                case "trip":
+                    cause = entry["reason"]
+                case "superseded":
+                    dropped = [each for each in self.readings if entry["from"] <= each["seq"] <= entry["to"]]
+                    count = sum(not each["superseded"] for each in dropped)
+                    for each in dropped:
+                        each["superseded"] = True
+                    stage = next((name for seq, name in stages.items() if seq >= entry["from"]), None)
+                    what = f"Stage {stage}" if stage else "The work"
+                    self._restarts.append(
+                        f"{what} was started again at {moment(entry['utc'])}: "
+                        f"{cause.rstrip('.')}. Readings set aside: {count}."
+                    )
+
+    @property
+    def days(self) -> tuple[datetime.date, datetime.date]:
+        """The first and the last of the run, in UTC."""
+        first, last = (self.record.started, self.stored.last["utc"])
+        return datetime.date.fromisoformat(first[:10]), datetime.date.fromisoformat(last[:10])
+
+    @property
+    def measured(self) -> bool:
+        """Whether the run itself worked at a bench, rather than from files or earlier runs."""
+        return bool(self.plan.procedure.roles) and not self.plan.reducing
+
+    @property
+    def problems(self) -> list[str]:
+        """Why it cannot be verified, in words that do not depend on where the folder is."""
+        folder = str(self.verdict.folder)
+        return [
+            each.removeprefix(folder + os.sep).removeprefix(f"{folder}: ") for each in self.verdict.problems
+        ]
+
+    def standards(self) -> Iterator[Standard]:
+        station, procedure = self.plan.station, self.plan.procedure
+        used = procedure.read_by.values() if self.plan.reducing else (each["role"] for each in self.readings)
+        for name in dict.fromkeys(used):
+            if station and (role := station.roles.get(name)):
+                instrument = " and ".join(self._identities.get(role.instrument or "", ())) or role.instrument
+                if self.record.simulated and not self._identities:
+                    instrument = "simulated"
+                elif role.instrument == OPERATOR:
+                    instrument = "read by the operator"
+                calibration = role.calibration
+                yield Standard(
+                    role.label or notation.in_words(name),
+                    instrument or "",
+                    calibration.certificate if calibration else "",
+                    str(calibration.due) if calibration else "",
+                )
+
+    def temperatures(self) -> Iterator[tuple[str, str]]:
+        """The range of each thermometer's readings."""
+        for name, need in self.plan.procedure.roles.items():
+            own = [each for each in self.readings if each["role"] == name and not each["superseded"]]
+            if own and need.reads and need.reads.dimension == TEMPERATURE:
+                values = [each["value"] for each in own if each["seq"] + 1 not in self._amended_lines]
+                ends = (notation.number(Decimal(f"{end(values):.2f}")) for end in (min, max) if values)
+                label = notation.in_words(name) + " temperature" * ("temperature" not in name)
+                yield (
+                    label,
+                    " to ".join(notation.with_unit(end, own[0]["unit"]) for end in dict.fromkeys(ends)),
+                )
+
+    @property
+    def _amended_lines(self) -> set[int]:
+        return {each.line for each in self.record.amendments}
+
+    def deviations(self) -> list[str]:
+        record = self.record
+        amendments = [
+            f"{each.who} amended {each.role} from {each.old} to {each.new} at {moment(each.when)}: {each.why}"
+            for each in record.amendments
+        ]
+        return [*self._restarts, *amendments, *(text[0].upper() + text[1:] for text in record.warnings)]
+
+
+def moment(utc: str) -> str:
+    return f"{utc[:10]} {utc[11:16]} UTC"

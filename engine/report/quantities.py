@@ -1,0 +1,201 @@
+"""Results as tables: single values, columns and budgets."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from ..evaluation.estimates import Contribution, Estimate
+from ..language.units import Unit
+from . import notation as n
+from .document import Bar, Fields, Line, Paragraph, Span, Table, spans
+from .rounding import rounded
+
+U, K = Span("U", "italic"), Span("k", "italic")
+
+_EXACT_DIGITS = 7
+_MOST_SOURCES = 14
+_MOST_COLUMNS = 9
+_LONG = 24  # rows, from which a narrow table is set in two halves
+
+_Printed = tuple[Line, Sequence[Line]]
+"""A column's heading and cells."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A quantity as the certificate shows it. A single value has one row."""
+
+    label: str
+    unit: Unit
+    estimates: Sequence[Estimate]
+    uncertainty: str = "absolute"
+    digits: int | None = None
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether an uncertainty is printed."""
+        return self.uncertainty != "none" and not self.digits and any(each.U for each in self.estimates)
+
+    def figures(self, estimate: Estimate) -> Decimal:
+        if self.digits:
+            return n.significant(estimate.value, self.digits)
+        if not estimate.U:
+            return Decimal(f"{estimate.value:.{_EXACT_DIGITS}g}") + 0
+        return rounded(estimate.value, estimate.U)[0]
+
+    def plainly(self) -> str:
+        """The value, or the range of the values, with no uncertainty."""
+        ordered = sorted(self.estimates, key=lambda each: each.value)
+        ends = (n.number(self.figures(each)) for each in ordered[:1] + ordered[-1:])
+        return " to ".join(n.with_unit(end, self.unit.text) for end in dict.fromkeys(ends))
+
+    def fully(self) -> str:
+        """The same, but a single value has its uncertainty."""
+        if len(self.estimates) != 1 or not self.uncertain:
+            return self.plainly()
+        return n.plus_minus(self.estimates[0].value, self.estimates[0].U, self.unit.text)
+
+    def relative(self, estimate: Estimate) -> float | None:
+        """U as a fraction of the value, where that means something."""
+        meaningless = self.unit.offset or self.unit.text in ("%", "°C") or abs(estimate.value) <= estimate.U
+        return None if meaningless else estimate.U / abs(estimate.value)
+
+
+def values_block(values: Sequence[Column]) -> Fields | Table:
+    if not any(each.uncertain for each in values):
+        return Fields([(each.label, each.plainly()) for each in values])
+    rows: list[list[Line]] = []
+    for each in values:
+        [estimate] = each.estimates
+        share = each.relative(estimate)
+        more = [n.percent(share) if share else "", f"{estimate.k:.2f}"] if each.uncertain else ["", ""]
+        rows.append([each.label, each.fully(), *more])
+    note = _coverage([each.estimates[0] for each in values if each.uncertain], factor=False)
+    return Table(["Quantity", ["Value ± ", U], ["Relative ", U], [K]], rows, "wlrr", note=note)
+
+
+def headline(value: Column) -> Paragraph:
+    coverage = _coverage(value.estimates, factor=True)
+    return Paragraph(
+        [f"{value.label}\n", Span(value.fully(), "large"), "\nThe figure after ±", *coverage[1:]], "boxed"
+    )
+
+
+def _coverage(estimates: Sequence[Estimate], *, factor: bool) -> list[str | Span]:
+    def extent(texts: list[str]) -> str:
+        return " to ".join(dict.fromkeys([texts[0], texts[-1]]))
+
+    if not (estimates := [each for each in estimates if each.U]):
+        return []
+    chances = extent([n.probability(p) for p in sorted(each.coverage for each in estimates)])
+    factors = extent([f"{k:.2f}" for k in sorted(each.k for each in estimates)])
+    ending: list[str | Span] = [", with ", K, f" = {factors}."] if factor else ["."]
+    return [U, f" is the expanded uncertainty for a coverage probability of {chances}", *ending]
+
+
+def table_block(caption: Line, columns: Sequence[Column], note: str) -> Table:
+    printed = [each for column in columns for each in _printed(column, factors=True)]
+    if len(printed) > _MOST_COLUMNS:
+        printed = [each for column in columns for each in _printed(column, factors=False)]
+    headings = [heading for heading, _ in printed]
+    rows: list[list[Line]] = [list(row) for row in zip(*(cells for _, cells in printed), strict=True)]
+    if _LONG < len(rows) <= 3 * _LONG and 2 * len(headings) <= _MOST_COLUMNS + 1:
+        half, gap = (len(rows) + 1) // 2, [[Span("00", "hidden")]]
+        second: list[list[Line]] = [*rows[half:], [""] * len(headings)]
+        rows = [[*left, *gap, *right] for left, right in zip(rows[:half], second, strict=False)]
+        headings = [*headings, "", *headings]
+    coverage = _coverage(
+        [each for column in columns if column.uncertain for each in column.estimates], factor=True
+    )
+    remarks = [*coverage, f" {note}" if coverage else note] if coverage or note else ""
+    return Table(headings, rows, "c" * len(headings), caption, remarks)
+
+
+def _printed(column: Column, *, factors: bool) -> Iterator[_Printed]:
+    estimates = column.estimates
+    values = [column.figures(each) for each in estimates]
+    spreads = [rounded(each.value, each.U)[1] for each in estimates]
+    power = n.common_power(values)
+    yield _heading(column.label, column.unit.text, power), n.aligned(values, power)
+    if not column.uncertain:
+        return
+    shares = [column.relative(each) for each in estimates]
+    if column.uncertainty == "relative" and None not in shares:
+        percentages = [n.significant(100 * (share or 0), 2) + 0 for share in shares]
+        yield _heading([U], "%", 0), n.aligned(percentages, 0)
+    else:
+        yield _heading([U], column.unit.text, power), n.aligned(spreads, power)
+    if factors and max(ks := [each.k for each in estimates]) > 1.02 * min(ks):
+        yield _heading([K], "1", 0), n.aligned([Decimal(f"{k:.2f}") for k in ks], 0)
+
+
+def _heading(label: Line, unit: str, power: int | None) -> Line:
+    return [*spans(label), "\n", n.scaled_unit(unit, power) or Span("1", "hidden")]
+
+
+def budget_block(caption: Line, estimate: Estimate, words: Mapping[str, str]) -> Table:
+    """``words`` stand in for the names of some sources."""
+    lines = [line for line in estimate.budget if line.contribution > 1e-6 * estimate.u]
+    listed = [line for line in lines[:_MOST_SOURCES] if line.contribution > 0.01 * estimate.u]
+    listed, rest = (lines, []) if len(lines) <= len(listed) + 1 else (listed, lines[len(listed) :])
+    sizes = [n.significant(size, 2) for size in (*(line.contribution for line in listed), estimate.u)]
+    power = 0 if -2 <= sizes[-1].adjusted() <= 1 else sizes[-1].adjusted()
+    *contributions, combined = n.aligned(sizes, power)
+    longest = max((abs(line.share) for line in lines), default=0) or 1
+    rows: list[list[Line | Bar]] = [
+        [*_source(line, words), contribution, _share(line.share), Bar(line.share / longest)]
+        for line, contribution in zip(listed, contributions, strict=True)
+    ]
+    if rest:
+        share = sum(line.share for line in rest)
+        rows.append([f"{len(rest)} smaller sources", *[""] * 5, _share(share), Bar(min(share / longest, 1))])
+    rows.append(["Combined", "", "", "", n.degrees_of_freedom(estimate.dof), combined, "100.0", ""])
+    headings: list[Line] = [
+        *("Source", "Standard\nuncertainty", "Distribution", "Sensitivity", [Span("ν", "italic")]),
+        *(_heading("Contribution", estimate.unit.partition(" @")[0], power), "Share\n%", ""),
+    ]
+    note: list[str | Span] = [
+        Span("ν", "italic"),
+        ": degrees of freedom. A sensitivity is in the unit of the result per unit of the source. A share is "
+        "of the variance, and includes half of each covariance.",
+    ]
+    return Table(headings, rows, "wllrrrrl", caption, note, total=True)
+
+
+def _source(line: Contribution, words: Mapping[str, str]) -> list[Line]:
+    own = "various" if line.u is None else n.with_unit(n.number(n.significant(line.u, 2)), line.unit)
+    slope = "" if line.sensitivity is None else n.number(n.significant(line.sensitivity, 3), least=-1)
+    name = words.get(line.name) or n.in_words(line.name)
+    return [name, own.replace("°C", "K"), line.distribution, slope, n.degrees_of_freedom(line.dof)]
+
+
+def _share(share: float) -> str:
+    return f"{100 * share:z.1f}".replace("-", "−")
+
+
+def other_totals(value: Column) -> Iterator[Paragraph]:
+    """A single result's Monte Carlo interval and classic total, if it has them."""
+    [estimate], unit = value.estimates, value.unit.text
+    if trials := estimate.monte_carlo:
+        width = (trials.interval[1] - trials.interval[0]) / 2
+        low, high = (n.with_unit(n.number(rounded(end, width)[0]), unit) for end in trials.interval)
+        verdict: dict[bool | None, list[str | Span]] = {
+            True: [" This confirms the stated ", U, "."],
+            False: [Span(" This differs from the first-order interval, and is to be preferred.", "bold")],
+            None: [],
+        }
+        text = f"{trials.trials} Monte Carlo trials (JCGM 101:2008) give {low} to {high}"
+        lead = f"{value.label}: {text}, for a coverage probability of {n.probability(trials.coverage)}."
+        yield Paragraph([lead, *verdict[trials.first_order_adequate]])
+    if classic := estimate.classic:
+        systematic, random, total = (
+            n.percent(part / abs(estimate.value))
+            if value.relative(estimate)
+            else n.with_unit(n.number(n.significant(part, 2)), unit)
+            for part in (classic.systematic, classic.random, classic.total)
+        )
+        yield Paragraph(
+            f"{value.label}: for comparison with older reports, the classic total is {total}, from "
+            f"systematic limits of {systematic} and random errors of {random} (three standard deviations). "
+            "It is not an uncertainty in the sense of JCGM 100."
+        )

@@ -1,0 +1,28 @@
+"""Writes finished documents, but never over a part of a run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..language.mistakes import InputError
+from ..running import journal
+
+
+def write_outside_runs(files: Mapping[Path, bytes]) -> None:
+    """A file that is added to a run's folder would break its seal, and could replace its journal."""
+    for path in files:
+        try:
+            if any((folder / journal.NAME).is_file() for folder in path.resolve().parents):
+                raise InputError.at(str(path), "a run's folder holds only its record; name a file outside it")
+            if path.exists() and not path.is_file():
+                raise InputError.at(str(path), "this is not a file; name the file to write")
+        except OSError as error:
+            raise _unwritable(path, error) from None
+    for path, content in files.items():
+        try:
+            journal.write_whole(path, content, synced=False)
+        except OSError as error:
+            raise _unwritable(path, error) from None
+
+
+def _unwritable(path: Path, error: OSError) -> InputError:
+    return InputError.at(str(path), f"this cannot be written ({error.strerror}); name another file")
