@@ -49,7 +49,9 @@ simulation:
     supplies:
       regulator: {pressure: 0 Pa}
     volumes:
-      working: {volume: dead_volume + small_area * small_travel + large_area * large_travel, zone: meter_block}
+      working:
+        volume: dead_volume + small_area * small_travel + large_area * large_travel
+        zone: meter_block
       reference: {volume: 100 cm3, zone: meter_block}
     valves:
       reference_valve: {between: [regulator, reference], state: open}
