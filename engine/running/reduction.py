@@ -20,7 +20,9 @@ def measured_names(plan: Plan, model: Model, channels: Mapping[str, Channel], ca
     def channel(path: str) -> Channel | None:
         role = plan.procedure.read_by.get(path)
         bound = plan.station.roles.get(role) if role and plan.station else None
-        if role and not bound:
+        if not role and path.rpartition(".")[2] not in ("t", "elapsed"):
+            notes.append(f"{path} is not a plain reading, so no instrument's error in it is counted.")
+        elif role and not bound:
             notes.append(f"No error of {role} is in the uncertainty; to include it, give its --station.")
         elif bound and bound.calibration and bound.calibration.correction:
             notes.append(f"The values of {role} are taken as corrected by {bound.calibration.certificate}.")
