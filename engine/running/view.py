@@ -18,7 +18,9 @@ class View:
     at_most: bool = False
     prompt: str = ""
     outputs: dict[str, str] = field(default_factory=dict)
+    """The state of each role that has been moved or set. Nothing is known of the others."""
     readings: dict[str, Entry] = field(default_factory=dict)
+    _changing: str | None = None
 
     def see(self, entry: Entry) -> None:
         kind = entry["kind"]
@@ -39,11 +41,18 @@ class View:
         elif kind == "stage":
             self.stage, self.state = " / ".join([*entry["within"], entry["name"]]), "running"
         elif kind == "intent":
-            self.outputs[entry["role"]] = "changing"
+            self.outputs[entry["role"]], self._changing = "changing", entry["role"]
         elif kind == "move":
-            self.outputs[entry["role"]] = entry["state"]
+            self.outputs[entry["role"]], self._changing = entry["state"], None
         elif kind == "set":
-            self.outputs[entry["role"]] = f"{entry['value']:.6g} {entry['unit']}"
+            value = f"{entry['value']:.6g} {entry['unit']}".removesuffix(" 1")
+            self.outputs[entry["role"]], self._changing = value, None
+        elif kind in ("fault", "abort", "trip") and self._changing:
+            self.outputs.pop(self._changing, None)
+        elif kind == "pause":
+            self.until = None
+        elif kind == "resume":
+            self.outputs, self.until = {}, None
         elif kind == "start":
             self.title, self.simulated = (entry["procedure"] or {}).get("title", ""), entry["simulated"]
         elif kind == "end":
@@ -55,4 +64,5 @@ _STATES = {
     "continue": "running",
     "safe_state": "making the bench safe",
     "superseded": "restarting",
+    "resume": "restarting",
 }

@@ -1,0 +1,145 @@
+"""The process in which one run takes place. It belongs to no terminal, and outlives the console.
+
+It reads a job on standard input, and writes one line: that the run has begun, or why it has not.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import threading
+from contextlib import ExitStack, chdir, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from pydantic import BaseModel
+
+from ..language.mistakes import InputError, Mistake
+from ..running import resuming
+from ..running.control import Control
+from ..running.journal import Entry
+from ..running.record import Record
+from ..running.starting import Order, TableFile, start
+from ..running.surroundings import Circumstances
+from .desk import Desk
+from .messages import Start, Upload
+
+LOG = "console.log"
+"""In the folder of runs: whatever a worker had to say once it had nobody to say it to."""
+
+
+class Job(BaseModel):
+    runs: Path
+    speed: float | None
+    allow_overdue: str | None
+    attended: bool
+    """Whether a person answers the prompts."""
+    what: Start | Path
+    """A new run, or the folder of one to resume."""
+    station: str | None = None
+    simulate: bool = False
+
+
+class _Reply(BaseModel):
+    run: str = ""
+    mistakes: list[Mistake] = []
+
+
+def launch(job: Job) -> str:
+    """Gives the name of the run's folder as soon as the run has begun. Raises InputError if it is refused."""
+    try:
+        job.runs.mkdir(parents=True, exist_ok=True)
+        with (job.runs / LOG).open("ab") as log:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                start_new_session=True,
+                creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
+            )
+    except OSError as error:
+        cure = "choose another folder with --runs"
+        raise InputError.at(str(job.runs), f"no run can start here ({error.strerror}); {cure}") from None
+    assert process.stdin and process.stdout
+    threading.Thread(target=process.wait, daemon=True).start()
+    with suppress(OSError), process.stdin:
+        process.stdin.write(job.model_dump_json().encode())
+    with process.stdout:
+        line = process.stdout.readline()
+    if not line:
+        raise InputError.at(
+            str(job.runs / LOG), "the run's process ended before it began; this file says why"
+        )
+    reply = _Reply.model_validate_json(line)
+    if reply.mistakes:
+        raise InputError(reply.mistakes)
+    return reply.run
+
+
+class _Worker:
+    def __init__(self, job: Job) -> None:
+        self._job, self._control, self._replied = job, Control(), False
+        self._desk = Desk(self._control, self._begun)
+
+    def work(self) -> None:
+        try:
+            record = self._run()
+        except InputError as error:
+            self._reply(_Reply(mistakes=error.mistakes))
+        else:
+            self._reply(_Reply(run=record.folder.name))
+            if record.status == "failed":  # perhaps because the journal could not be written
+                print(f"{record.folder.name}: {record.reason}", file=sys.stderr)
+        finally:
+            self._desk.clear()
+
+    def _run(self) -> Record:
+        job, asked = self._job, self._job.what
+        circumstances = Circumstances(job.speed, self._desk if job.attended else None)
+        if isinstance(asked, Path):
+            return resuming.resume(asked, self._control, self._desk, None, circumstances, job.allow_overdue)
+        with ExitStack() as stack:
+            if asked.tables:  # so that the record knows each file by its own name
+                stack.enter_context(chdir(stack.enter_context(TemporaryDirectory())))
+            order = Order(
+                asked.procedure,
+                job.station,
+                job.simulate,
+                asked.seed,
+                settings=asked.inputs,
+                tables={name: _written(name, upload) for name, upload in asked.tables.items()},
+                allow_overdue=job.allow_overdue,
+                details=asked.details,
+                circumstances=circumstances,
+                runs=job.runs,
+            )
+            return start(order, self._control, self._desk)
+
+    def _begun(self, entry: Entry) -> Path | None:
+        folder = self._job.what
+        if not isinstance(folder, Path):
+            folder = next(self._job.runs.glob(f"{entry['run']}-*"))
+        elif entry["kind"] != "resume":
+            return None
+        self._reply(_Reply(run=folder.name))
+        return folder
+
+    def _reply(self, reply: _Reply) -> None:
+        if not self._replied:
+            self._replied = True
+            with suppress(OSError):  # the console may have gone
+                os.write(sys.stdout.fileno(), reply.model_dump_json().encode() + b"\n")
+        elif reply.mistakes:
+            print(InputError(reply.mistakes), file=sys.stderr)
+
+
+def _written(table: str, upload: Upload) -> TableFile:
+    path = Path(*(re.sub(r"[^\w .()-]|^\.|^$", "_", part[-60:]) for part in (table, upload.name)))
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(upload.base64)
+    return TableFile(path, upload.columns, upload.units)
+
+
+if __name__ == "__main__":
+    _Worker(Job.model_validate_json(sys.stdin.buffer.read())).work()
