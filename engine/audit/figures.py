@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from ..language.mistakes import quoted
@@ -17,7 +18,8 @@ def differences(stored: Any, derived: Any, path: str = "", scale: float = 0.0) -
             if key not in stored or key not in derived:
                 yield f"{inner} {'is missing' if key in derived else 'was added'}"
             elif stored[key] != derived[key] or isinstance(derived[key], int):
-                yield from differences(*_aligned(key, stored, derived), inner, _scale(key, derived, scale))
+                one, other = _aligned(key, stored[key]), _aligned(key, derived[key])
+                yield from differences(one, other, inner, _scale(key, derived, scale))
     elif isinstance(stored, list) and isinstance(derived, list):
         if len(stored) != len(derived):
             yield f"{path} has {len(stored)} entries, but the journal gives {len(derived)}"
@@ -31,17 +33,14 @@ def differences(stored: Any, derived: Any, path: str = "", scale: float = 0.0) -
         yield f"{path} is {quoted(str(stored))}, but the journal gives {quoted(str(derived))}"
 
 
-def _aligned(key: str, stored: dict[str, Any], derived: dict[str, Any]) -> tuple[Any, Any]:
+def _aligned(key: str, value: Any) -> Any:
     """Rounding can reorder a budget's equal lines, and decide whether a correlation of nothing is listed."""
-    pair = stored[key], derived[key]
-    try:
+    with suppress(TypeError, LookupError):  # not even of the right form, which the comparison will say
         if key in ("budget", "exact_inputs"):
-            pair = tuple(sorted(lines, key=lambda line: line["name"]) for lines in pair)  # type: ignore[assignment]
-        elif key == "correlations":
-            pair = tuple([each for each in lines if abs(each["r"]) > TOLERANCE] for lines in pair)  # type: ignore[assignment]
-    except (TypeError, LookupError):
-        pass  # not even of the right form, which the comparison will say
-    return pair
+            return sorted(value, key=lambda line: line["name"])
+        if key == "correlations":
+            return [each for each in value if abs(each["r"]) > TOLERANCE]
+    return value
 
 
 def _scale(key: str, within: dict[str, Any], outer: float) -> float:

@@ -10,7 +10,8 @@ from ..evaluation.estimates import Frozen
 from ..language.mistakes import InputError, Place
 from ..running import seals
 from ..running.admission import rule_of
-from ..running.record import RESULTS, Loaded, Record, Replay, replay
+from ..running.kept import Loaded
+from ..running.record import RESULTS, Record, Replay, replay
 from ..running.signatures import fingerprint
 from .figures import differences
 
@@ -51,7 +52,7 @@ def examine(
         stored = replay(folder, loaded=loaded)
         record = stored.record()
         breaches = [str(each) for each in seals.breaches(folder, stored.seal)] if stored.seal else []
-        problems = [*_unfinished(stored), *_unapproved(stored, record), *_misstated(stored, record)]
+        problems = [*_unfinished(stored), *inconsistencies(stored, record)]
     except InputError as error:
         return Verdict(folder=folder, sound=False, problems=tuple(map(str, error.mistakes))), None
     except OSError as error:
@@ -75,6 +76,11 @@ def examine(
         amendments=len(record.amendments),
     )
     return verdict, (stored, record)
+
+
+def inconsistencies(stored: Replay, record: Record) -> list[str]:
+    """Where a folder contradicts what is derived from it."""
+    return [*_unapproved(stored, record), *_misstated(stored, record)]
 
 
 def _unfinished(stored: Replay) -> Iterator[str]:
@@ -125,11 +131,8 @@ def _once_each(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def _untrusted(stored: Replay, key: str | None, trusted: Collection[str] | None) -> Iterator[str]:
-    plan = stored.machine.plan if stored.machine else None
-    earlier = [
-        each["unsealed"]["key"] for each in (*stored.resumes, *stored.amendments) if "unsealed" in each
-    ]
-    promised = bool(plan and plan.setup.sealing_key and not plan.rehearsing and stored.ending)
+    earlier = [str(each["unsealed"]) for each in (*stored.resumes, *stored.amendments) if "unsealed" in each]
+    promised = stored.owes_seal
     if not key and (trusted is not None or promised):
         yield f"{stored.folder}: it has no seal{', although its station seals every run' if promised else ''}"
     for each in dict.fromkeys([*earlier, key]) if trusted is not None else ():

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ..language.mistakes import InputError
+from ..language.mistakes import InputError, listed
 from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
 from .run import Procedure, Station
 
@@ -23,17 +23,21 @@ def check(
     from ..language.loading import load
 
     warnings: list[str] = []
+    approval = None
     answers: list[tuple[str, bool, str]] = []
     with refusing_bad_input(as_json):
         if station:
             from ..running import emergency
+            from ..running.admission import acceptance
             from ..running.finding import find_both
-            from ..running.surroundings import check_every_way, overdue
+            from ..running.surroundings import check_every_way
 
             checked, found = find_both(procedure, station)
             assert found
             check_every_way(checked, found)
-            warnings = overdue(checked, found)
+            answer = acceptance(checked, found)
+            refusal = [] if answer.accepted else [f"the station would refuse it: {answer.approval.reason}"]
+            warnings, approval = [*refusal, *answer.overdue], answer.approval.model_dump()
             answers = list(emergency.probe(found)) if probe else []
         elif probe:
             raise InputError.at("--probe", "name the station to probe with --station")
@@ -42,14 +46,14 @@ def check(
     file, sound = checked.file, all(answered for _, answered, _ in answers)
     if as_json:
         probed = [{"name": name, "ok": answered, "answer": text} for name, answered, text in answers]
-        status = "ok" if sound else "failed"
-        print_json(
-            {"status": status, "id": file.id, "version": file.version, "warnings": warnings, "probe": probed}
-        )
+        heading = {"status": "ok" if sound else "failed", "id": file.id, "version": file.version}
+        print_json({**heading, "approval": approval, "warnings": warnings, "probe": probed})
     else:
         typer.echo(
             f"{file.id} {file.version}: no mistakes found" + (f", for station {station}" if station else "")
         )
+        if approval and approval["approved"]:
+            typer.echo(f"Approved by {listed(each['name'] for each in approval['signers'])}.")
         for warning in warnings:
             typer.echo(f"Warning: {warning}")
         for name, answered, text in answers:

@@ -26,6 +26,9 @@ Speed = Annotated[
         "--speed", metavar="TIMES_REAL", min=1e-3, max=1e9, help="Slow a rehearsal down to this pace."
     ),
 ]
+AllowOverdue = Annotated[
+    str | None, typer.Option(metavar="REASON", help="Go ahead although a calibration is overdue.")
+]
 
 
 def _pairs(option: str, metavar: str, about: str) -> Any:
@@ -57,9 +60,7 @@ def run(
     record: Annotated[
         Path | None, typer.Option(metavar="DIR", help="By default, a new folder in runs/.")
     ] = None,
-    allow_overdue: Annotated[
-        str | None, typer.Option(metavar="REASON", help="Start although a calibration is overdue.")
-    ] = None,
+    allow_overdue: AllowOverdue = None,
     as_json: AsJson = False,
     columns: Annotated[
         Pairs, _pairs("--column", "TABLE.NAME=HEADING", "Which of a file's columns this is.")
@@ -117,6 +118,7 @@ def resume(
     folder: Folder,
     yes: Annotated[bool, typer.Option("--yes", help="Go on without asking.")] = False,
     speed: Speed = None,
+    allow_overdue: AllowOverdue = None,
     as_json: AsJson = False,
 ) -> None:
     """Make the bench safe, and start the interrupted stage of a run again."""
@@ -134,11 +136,17 @@ def resume(
         typer.confirm(question, abort=True, err=True)
 
     with refusing_bad_input(as_json), progress() as display:
-        found = resuming.resume(folder, Control(), display, agree, Circumstances(speed))
+        found = resuming.resume(folder, Control(), display, agree, Circumstances(speed), allow_overdue)
     _conclude(found, as_json)
 
 
 def _conclude(record: "Record", as_json: bool) -> None:
+    show(record, as_json)
+    if record.status != "completed":
+        raise typer.Exit(UNUSABLE_INPUT if record.status == "refused" else VERDICT_AGAINST)
+
+
+def show(record: "Record", as_json: bool) -> None:
     if record.status == "refused":
         typer.echo(record.reason, err=True)
     if as_json:
@@ -150,8 +158,6 @@ def _conclude(record: "Record", as_json: bool) -> None:
         for part in shown(record):
             console.print(part, soft_wrap=not hasattr(part, "columns"))
         console.print(f"Record: {record.folder}", soft_wrap=True)
-    if record.status != "completed":
-        raise typer.Exit(UNUSABLE_INPUT if record.status == "refused" else VERDICT_AGAINST)
 
 
 def named(option: str, pairs: Pairs) -> dict[str, str]:

@@ -8,6 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..evaluation.estimates import Contribution, Estimate
+from ..language.mistakes import listed
 from ..running.record import Record
 from .rounding import rounded, two_digits, with_uncertainty
 
@@ -29,6 +30,8 @@ def shown(record: Record) -> Iterator[RenderableType]:
         yield Text(
             f"SIMULATED{bench}: these figures come from a model, and calibrate nothing.", "bold yellow"
         )
+    else:
+        yield _approval(record)
     if record.results:
         yield from _results(record.results)
     for name, rows in record.tables.items():
@@ -44,6 +47,9 @@ def shown(record: Record) -> Iterator[RenderableType]:
             seen.append(shares)
             yield from _budget(name, estimate)
     yield ""
+    for each in record.amendments:
+        change = f"{each.role} on line {each.line} from {each.old} to {each.new}"
+        yield Text(f"Amended: {change}, by {each.who} on {each.when[:10]}: {each.why}", "yellow")
     for warning in record.warnings:
         yield Text(f"Warning: {warning}", "yellow")
     if record.restarts:
@@ -52,6 +58,16 @@ def shown(record: Record) -> Iterator[RenderableType]:
         )
     style = "bold green" if record.status == "completed" else "bold red"
     yield Text.assemble((record.status.capitalize(), style), f": {record.reason}" if record.reason else ".")
+
+
+def _approval(record: Record) -> Text:
+    approval = record.approval
+    if approval.approved:
+        signers = listed(f"{each.name} ({each.role}, {each.date})" for each in approval.signers)
+        return Text(f"Approved by {signers}.", "green")
+    if record.station:
+        return Text(f"NOT APPROVED: {approval.reason}.", "bold yellow")
+    return Text(f"Not approved: {approval.reason}.", "dim")
 
 
 def _table(title: str, *headings: str) -> Table:

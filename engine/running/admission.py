@@ -9,7 +9,7 @@ from ..language.mistakes import InputError, Mistake, Place
 from ..language.procedure import Procedure
 from ..language.station import Station
 from ..language.trust import Trust
-from .approvals import BESIDE, Approval, judge, statements_in
+from .approvals import FOLDER, Approval, folder_beside, judge, statements_in
 from .journal import Entry, digest
 from .plan import Plan
 from .signatures import Key, Statement
@@ -51,11 +51,16 @@ def rule_of(station: Station | None) -> Trust | None:
 
 def approval_folders(procedure: Procedure, station: Station | None) -> list[str]:
     """The folder that the station names, and the one beside the procedure if it is there."""
-    if not (station and (trust := rule_of(station))):
+    if not rule_of(station):
         return []
-    folders = [_from_station(station, trust.folder)] if trust.folder else []
-    beside = procedure.files.path(procedure.key).parent / BESIDE
-    return list(dict.fromkeys([*folders, *([str(beside.resolve())] if beside.is_dir() else [])]))
+    beside = folder_beside(procedure)
+    folders = station_folder(station), str(beside.resolve()) if beside.is_dir() else None
+    return list(dict.fromkeys(filter(None, folders)))
+
+
+def station_folder(station: Station | None) -> str | None:
+    trust = rule_of(station)
+    return _from_station(station, trust.folder) if station and trust and trust.folder else None
 
 
 def sealing_key_file(station: Station | None) -> str | None:
@@ -100,13 +105,13 @@ def admit(plan: Plan, allow_overdue: str | None) -> Admission:
         mistakes += _changes_to_what_is_fixed(plan)
         admission.notes["day"] = today.isoformat()
         for each in grounds:
-            name = f"{BESIDE}/{digest(each.signature)[:12]}.approval"
+            name = f"{FOLDER}/{digest(each.signature)[:12]}.approval"
             admission.files |= {name: each.text, f"{name}.sig": each.signature}
     if late := [] if plan.reducing else overdue(plan.procedure, station):
         if (allow_overdue or "").strip():
             admission.notes["overdue"] = [f"{text} ({allow_overdue})" for text in late]
         else:
-            cure = "renew it, or start with --allow-overdue 'REASON', which is recorded"
+            cure = "renew it, or give --allow-overdue 'REASON', which is recorded"
             mistakes += (Mistake(place, f"{text}; {cure}") for text in late)
     if mistakes:
         raise InputError(mistakes)
@@ -135,7 +140,7 @@ def approval_at(plan: Plan, entry: Entry, contents: Mapping[str, bytes]) -> Appr
     statements = [
         Statement("approval", contents[name], contents.get(f"{name}.sig", b""))
         for name in entry["files"]
-        if PurePosixPath(name).match(f"{BESIDE}/*.approval")
+        if PurePosixPath(name).match(f"{FOLDER}/*.approval")
     ]
     if changes := _changes_to_what_is_fixed(plan):
         return Approval(approved=False, reason=f"{changes[0].place} changed what the procedure fixes")
@@ -147,5 +152,9 @@ def approval_at(plan: Plan, entry: Entry, contents: Mapping[str, bytes]) -> Appr
 
 
 def _unjudged(station: Station | None) -> Approval:
-    reason = f"station {station.file.id} asks for no approval" if station else "no station was asked"
+    reason = (
+        f"station {station.file.id} asks for no approval"
+        if station
+        else "only a station can check an approval, and none was named"
+    )
     return Approval(approved=False, reason=reason)

@@ -12,8 +12,8 @@ from ..language.trust import Trust, assign, same_name
 from .journal import digest
 from .signatures import Statement, fingerprint, manifest
 
-BESIDE = "approvals"
-"""The folder of approvals beside a procedure's file."""
+FOLDER = "approvals"
+"""Beside a procedure's file, and within a run's folder."""
 
 
 class Signer(Frozen):
@@ -42,6 +42,10 @@ def digest_of(procedure: Procedure) -> str:
     return digest(manifest_of(procedure))
 
 
+def folder_beside(procedure: Procedure) -> Path:
+    return procedure.files.path(procedure.key).parent / FOLDER
+
+
 def statements_in(folders: Iterable[Path]) -> list[Statement]:
     found = []
     for folder in folders:
@@ -52,7 +56,10 @@ def statements_in(folders: Iterable[Path]) -> list[Statement]:
             raise InputError.at(str(folder), text) from None
         for path in paths:
             if path.suffix in (".approval", ".withdrawal") and not path.name.startswith("."):
-                found.append(Statement.read(path.suffix[1:], path))
+                each = Statement.read(path.suffix[1:], path)
+                # Version control on Windows may have changed the line ends.
+                plain = (part.replace(b"\r\n", b"\n") for part in (each.text, each.signature))
+                found.append(Statement(each.kind, *plain))
     return found
 
 
@@ -61,9 +68,10 @@ def withdrawal_of(procedure: Procedure, statements: Iterable[Statement]) -> str 
 
     A withdrawal needs no trust. It must outlive its signer's key, and damage to it must not undo it.
     """
-    wanted = digest_of(procedure).encode()
+    files = manifest_of(procedure)
     for statement in statements:
-        if statement.kind == "withdrawal" and wanted in statement.text:
+        names_it = statement.files == files or statement.heading.get("digest") == digest(files)
+        if statement.kind == "withdrawal" and names_it:
             who, when, why = (statement.heading.get(key, "?") for key in ("signer", "date", "reason"))
             return f"it was withdrawn by {who} on {when}: {why}"
     return None

@@ -1,6 +1,7 @@
 """A run's folder: the files that it keeps, and all that can be derived from them."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
@@ -10,29 +11,23 @@ from pydantic import Field
 
 from ..evaluation.carried import Carried, linearised
 from ..evaluation.estimates import Correlated, Estimate, Frozen
-from ..evaluation.functions import FUNCTIONS
-from ..language.files import Files
-from ..language.loading import load
 from ..language.mistakes import InputError, Place, suggestion
 from ..language.procedure import Procedure
-from ..language.station import Station, load_station
 from . import journal, seals
 from .admission import approval_at
 from .amendments import Amendment
 from .approvals import Approval, digest_of
-from .journal import Entry, Lines, digest, write_whole
+from .journal import Entry, Lines, write_whole
+from .kept import Loaded, kept_plan, read_files
 from .machine import Machine, OutOfStep
-from .plan import Plan, Setup, make_plan
-from .retracing import CannotServe, follow, traced
+from .plan import Plan
+from .retracing import CannotServe, follow, replanned, traced
 from .signatures import Statement
 from .true_values import TrueValues
 
 __all__ = ["CannotServe", "Record", "Replay", "carried_from", "open_record", "recompute", "replay"]
 
 RESULTS = "results.json"
-
-Loaded = dict[tuple[object, ...], tuple[Procedure, Station | None]]
-"""Procedures and stations by their files' hashes. An archive has many runs of few."""
 
 
 class Named(Frozen):
@@ -83,14 +78,6 @@ class Record(Frozen):
 
     def as_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", by_alias=True)
-
-
-def kept_files(procedure: Procedure, station: Station | None) -> dict[str, bytes]:
-    """The procedure and the station, each file under its place in a run's folder."""
-    parts = {"procedure": procedure.files, **({"station": station.files} if station else {})}
-    return {
-        f"{part}/{key}": content for part, files in parts.items() for key, content in files.contents.items()
-    }
 
 
 @dataclass
@@ -207,6 +194,24 @@ class Replay(History):
     lines: Lines
     seal: Statement | None = None
 
+    @property
+    def owes_seal(self) -> bool:
+        """Whether the run's station will have sealed it."""
+        plan = self.machine.plan if self.machine else None
+        return bool(plan and plan.setup.sealing_key and not plan.rehearsing and self.ending)
+
+    def check_seal(self) -> None:
+        """Raises InputError if the seal is broken or gone. A new one must never cover that up."""
+        if self.seal and (breaches := seals.breaches(self.folder, self.seal)):
+            raise InputError(breaches)
+        if self.owes_seal and not self.seal:
+            cure = "restore it, or find out why and vouch for the folder with 'knudsen seal'"
+            raise InputError.at(str(self.folder), f"this run has lost its seal; {cure}")
+
+    def record(self) -> Record:
+        with _blaming(Lines(self.folder)):
+            return super().record()
+
     def entries(self) -> Iterator[Entry]:
         """The journal's lines once more, as they were written."""
         return islice(Lines(self.folder), self.lines.count)
@@ -226,33 +231,36 @@ def replay(
     start = _start(entries, lines)
     stored = Replay(folder, start, start, lines=lines)
     try:
-        try:
+        with _blaming(lines):
             _feed(stored, entries, {} if loaded is None else loaded)
-        finally:  # A line that makes no sense has most likely been altered, and the chain says so better.
-            at = lines.count
-            for _ in entries:
-                pass
-        stored.seal = seals.seal_of(folder)
-        if stored.seal:
-            seals.check_journal(stored.seal, lines)
-        amended: Iterable[Entry] = stored.entries()
-        if stored.machine and stored.amendments:
-            again = Lines(folder)
-            try:
-                stored.machine, traces, stored.departure = traced(
-                    stored.machine.plan, islice(again, lines.count)
-                )
-            finally:
-                at = again.count
-            amended = (trace.entry for trace in traces)
-        if witness and stored.machine:
-            see = witness(stored.machine.plan)
-            for entry in islice(amended, 1, None):
-                see(entry)
-    except (OutOfStep, LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
-        cause = error if isinstance(error, OutOfStep) else "this line lacks something that it must have"
-        raise InputError.at(Place(str(lines.path), at), f"the run cannot be replayed: {cause}") from None
+    finally:  # A line that makes no sense has most likely been altered, and the chain says so better.
+        for _ in entries:
+            pass
+    stored.seal = seals.seal_of(folder)
+    if stored.seal:
+        seals.check_journal(stored.seal, lines)
+    amended: Iterable[Entry] = stored.entries()
+    if stored.machine and stored.amendments:
+        with _blaming(again := Lines(folder)):
+            stored.machine, traces, stored.departure = traced(stored.machine.plan, islice(again, lines.count))
+        amended = (trace.entry for trace in traces)
+    if witness and stored.machine:
+        see = witness(stored.machine.plan)
+        for entry in islice(amended, 1, None):
+            see(entry)
     return stored
+
+
+@contextmanager
+def _blaming(lines: Lines) -> Iterator[None]:
+    """Lay whatever goes wrong to the line that was read last."""
+    try:
+        yield
+    except (OutOfStep, LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
+        cause = error if isinstance(error, OutOfStep) else "a line lacks something that it must have"
+        raise InputError.at(
+            Place(str(lines.path), lines.count), f"the run cannot be replayed: {cause}"
+        ) from None
 
 
 def _start(entries: Iterator[Entry], lines: Lines) -> Entry:
@@ -267,9 +275,9 @@ def _start(entries: Iterator[Entry], lines: Lines) -> Entry:
 
 def _feed(stored: Replay, entries: Iterator[Entry], loaded: Loaded) -> None:
     """The machine is fed up to the first amendment. From there on, the run has to be retraced."""
-    stored.contents = _read_files(stored.folder, stored.start["files"])
+    stored.contents = read_files(stored.folder, stored.start["files"])
     if stored.start["setup"]:
-        stored.machine = Machine(_stored_plan(stored, loaded))
+        stored.machine = Machine(kept_plan(stored.folder, stored.start, stored.contents, loaded))
     for entry in entries:
         if entry["kind"] == "amendment":
             stored.amendments.append(entry)
@@ -277,43 +285,9 @@ def _feed(stored: Replay, entries: Iterator[Entry], loaded: Loaded) -> None:
         stored.last = entry
         if entry["kind"] == "resume":
             stored.resumes.append(entry)
-            stored.contents |= _read_files(stored.folder, entry.get("files", {}))
+            stored.contents |= read_files(stored.folder, entry.get("files", {}))
         if stored.machine and not stored.amendments:
             stored.machine.feed(entry)
-
-
-def _read_files(folder: Path, hashes: Mapping[str, str]) -> dict[str, bytes]:
-    contents, within = {}, folder.resolve()
-    for name, expected in hashes.items():
-        path = folder / name
-        try:
-            if not path.resolve().is_relative_to(within) or not path.is_file():
-                raise InputError.at(str(path), "this file of the run is missing; restore it from a copy")
-            contents[name] = path.read_bytes()
-        except OSError as error:
-            raise InputError.at(
-                str(path), f"this file of the run cannot be read ({error.strerror})"
-            ) from None
-        if digest(contents[name]) != expected:
-            raise InputError.at(
-                str(path), "this file has changed since the run began; restore it from a copy"
-            )
-    return contents
-
-
-def _stored_plan(stored: Replay, loaded: Loaded) -> Plan:
-    folder, setup = stored.folder, Setup.model_validate(stored.start["setup"])
-    hashes = (
-        each for each in stored.start["files"].items() if each[0].startswith(("procedure/", "station/"))
-    )
-    if (key := (setup.procedure, setup.station, *hashes)) not in loaded:
-        procedure = load(Files.stored(folder / "procedure", setup.procedure), FUNCTIONS)
-        station = load_station(Files.stored(folder / "station", setup.station)) if setup.station else None
-        for name, content in kept_files(procedure, station).items():
-            if content != stored.contents.get(name):
-                raise InputError.at(str(folder / name), "the journal does not vouch for this file")
-        loaded[key] = procedure, station
-    return make_plan(*loaded[key], setup, stored.contents)
 
 
 def open_record(folder: str | Path) -> Record:
@@ -331,29 +305,11 @@ def recompute(run: Path | Replay, procedure: Procedure) -> Record:
         raise CannotServe(f"the run has no results to recompute, since it was {stored.status}")
     _, traces, _ = traced(stored.machine.plan, stored.entries())
     try:
-        machine = follow(_replanned(stored.machine.plan, procedure, stored.contents), traces)
+        machine = follow(replanned(stored.machine.plan, procedure, stored.contents), traces)
     except InputError as error:
         raise CannotServe("; ".join(mistake.text for mistake in error.mistakes)) from None
     unapproved = Approval(approved=False, reason="it was recomputed, and not run, under this procedure")
     return replace(stored, machine=machine).record().model_copy(update={"approval": unapproved})
-
-
-def _replanned(old: Plan, procedure: Procedure, contents: Mapping[str, bytes]) -> Plan:
-    """What the run was given holds, unless the procedure no longer leaves it open."""
-    was, now = old.procedure.open_inputs, procedure.open_inputs
-    gone = {name for name in was if name not in now} | (old.procedure.choices.keys() - procedure.choices)
-    given = {"settings": old.setup.settings, "carried": old.setup.carried}
-    kept = {key: {name: each[name] for name in each if name not in gone} for key, each in given.items()}
-    # How the bench is left does not bear on the readings.
-    file = procedure.file.model_copy(update={"safe_state": old.procedure.file.safe_state})
-    procedure = replace(procedure, file=file, roles=old.procedure.roles | procedure.roles)
-    plan = make_plan(procedure, old.station, old.setup.model_copy(update=kept), contents)
-    plan.missing.sort(key=lambda name: [*old.missing, name].index(name))
-    unused = sorted(gone & {*old.given, *old.missing, *old.setup.settings})
-    plan.warnings += (
-        f"The run's {name} is not used: the procedure does not leave it open." for name in unused
-    )
-    return plan
 
 
 def carried_from(folder: Path, result: str) -> Carried:

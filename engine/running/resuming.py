@@ -14,7 +14,7 @@ from .admission import admit, sealing_key
 from .control import Control
 from .journal import Entry, Journal, digest, write_whole
 from .plan import Plan
-from .record import Record, replay, save
+from .record import RESULTS, Record, replay, save
 from .rehearsal import Rehearsal
 from .runner import Display, Runner
 from .starting import conclude
@@ -37,11 +37,8 @@ def resume(
 
     def witness(plan: Plan) -> Callable[[Entry], None]:
         nonlocal rehearsal
-        rehearsal = (
-            Rehearsal(plan.station, plan.setup.seed, plan.setup.settings)
-            if plan.setup.simulate and plan.station
-            else None
-        )
+        if plan.setup.simulate and plan.station:
+            rehearsal = Rehearsal(plan.station, plan.setup.seed, plan.setup.settings)
         return rehearsal.relive if rehearsal else lambda _: None
 
     with ExitStack() as stack:
@@ -54,13 +51,13 @@ def resume(
             )
         if not machine.accepts(Event.RESUME):
             record = stored.record()
-            if not stored.seal:
+            if not (stored.seal and (folder / RESULTS).exists()):
                 save(record, synced=True)
             return record
         if stored.departure:
             raise InputError.at(str(folder), f"{stored.record().reason}; start a new run")
         plan = machine.plan
-        seals.check_whole(folder, stored.seal)
+        stored.check_seal()
         key, admission = sealing_key(plan), admit(plan, allow_overdue)
         if plan.station and not (rehearsal or plan.reducing):
             stack.enter_context(locks.holding(locks.of_station(plan.station), folder))

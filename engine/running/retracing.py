@@ -5,14 +5,16 @@ what the run asked, or the run's readings are not those that it would have had.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from ..language.mistakes import InputError
+from ..language.procedure import Procedure
+from ..language.units import Unit
 from .amendments import Amendment, retyped
 from .journal import Entry
 from .machine import Machine, OutOfStep
-from .plan import Plan
+from .plan import Plan, make_plan
 from .requests import Ask, Confirm, Move, Note, Read, Request, Set, Wait
 
 _PASSIVE = ("note", "check")  # steps that do nothing to the bench
@@ -41,7 +43,7 @@ def traced(plan: Plan, entries: Iterable[Entry]) -> tuple[Machine, list[Trace], 
     machine, traces, amended = Machine(plan), list[Trace](), False
     for entry in entries:
         if entry["kind"] == "amendment":
-            amend(plan, traces, Amendment.of(entry))
+            amend_line(plan, traces, Amendment.of(entry))
             amended = True
         elif entry["kind"] == "resume" and amended:  # it went on with the values as amended by then
             try:
@@ -56,15 +58,35 @@ def traced(plan: Plan, entries: Iterable[Entry]) -> tuple[Machine, list[Trace], 
         return machine, traces, str(error)
 
 
-def amend(plan: Plan, traces: list[Trace], amendment: Amendment) -> None:
+def amend_line(plan: Plan, traces: list[Trace], amendment: Amendment) -> None:
     """Raises ValueError if the line cannot have that value."""
     if not 1 <= amendment.line <= len(traces):
         raise ValueError(f"the journal has no line {amendment.line}")
     trace = traces[amendment.line - 1]
     entry = retyped(plan, trace.entry, amendment.new)
+    if amendment.role != entry.get("role", entry.get("name")):
+        raise ValueError(f"line {amendment.line} is not of {amendment.role}")
     if isinstance(trace.request, Ask):
         trace.request.read(amendment.new)
     traces[amendment.line - 1] = replace(trace, entry=entry)
+
+
+def replanned(old: Plan, procedure: Procedure, contents: Mapping[str, bytes]) -> Plan:
+    """What the run was given holds, unless the procedure no longer leaves it open."""
+    was, now = old.procedure.open_inputs, procedure.open_inputs
+    gone = {name for name in was if name not in now} | (old.procedure.choices.keys() - procedure.choices)
+    given = {"settings": old.setup.settings, "carried": old.setup.carried}
+    kept = {key: {name: each[name] for name in each if name not in gone} for key, each in given.items()}
+    # How the bench is left does not bear on the readings.
+    file = procedure.file.model_copy(update={"safe_state": old.procedure.file.safe_state})
+    procedure = replace(procedure, file=file, roles=old.procedure.roles | procedure.roles)
+    plan = make_plan(procedure, old.station, old.setup.model_copy(update=kept), contents)
+    plan.missing.sort(key=lambda name: [*old.missing, name].index(name))
+    unused = sorted(gone & {*old.given, *old.missing, *old.setup.settings})
+    plan.warnings += (
+        f"The run's {name} is not used: the procedure does not leave it open." for name in unused
+    )
+    return plan
 
 
 def follow(plan: Plan, traces: Sequence[Trace]) -> Machine:
@@ -123,13 +145,12 @@ def _same(wanted: Request | None, done: Request) -> bool:
         case Confirm(task=task), Confirm(task=other_task):
             return task == other_task
         case Ask() as g, Ask() as h:  # a bare number means something else in another unit
-            return (g.name, g.unit.factor, g.unit.offset, g.unit.dimension) == (
-                h.name,
-                h.unit.factor,
-                h.unit.offset,
-                h.unit.dimension,
-            )
+            return g.name == h.name and _scale(g.unit) == _scale(h.unit)
     return wanted == done
+
+
+def _scale(unit: Unit) -> tuple[object, ...]:
+    return unit.dimension, unit.factor, unit.offset
 
 
 def _departure(wanted: Request | None, done: Request) -> str:

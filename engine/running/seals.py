@@ -93,4 +93,4 @@ def take_off(folder: Path, seal: Statement | None) -> Entry:
         return {}
     (folder / NAME).unlink()
     signature_of(folder / NAME).unlink()
-    return {"unsealed": {"seal": digest(seal.text), "key": fingerprint(seal.signer)}}
+    return {"unsealed": fingerprint(seal.signer), "seal": digest(seal.text)}

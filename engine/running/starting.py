@@ -22,9 +22,10 @@ from .clocks import RealClock
 from .control import Control
 from .finding import find_both, simulated_station
 from .journal import Entry, Journal, digest, sync_folder, write_whole
+from .kept import kept_files
 from .machine import Machine
 from .plan import DataFile, Plan, Setup, make_plan
-from .record import History, Record, carried_from, kept_files, named, save
+from .record import History, Record, carried_from, named, save
 from .rehearsal import Rehearsal
 from .runner import Display, Runner
 from .signatures import Key

@@ -1,0 +1,235 @@
+"""Verifies, and recomputes, many runs: on this computer's cores or on a Dask cluster."""
+
+import os
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+from importlib import import_module
+from multiprocessing import get_context
+from pathlib import Path
+
+from ..evaluation.estimates import Estimate, Frozen, IfAny
+from ..evaluation.functions import FUNCTIONS
+from ..language.files import Files
+from ..language.loading import load
+from ..language.mistakes import InputError, Mistake, Place
+from ..language.procedure import Procedure
+from ..running import journal, seals
+from ..running.kept import Loaded
+from ..running.record import RESULTS, CannotServe, Record, Replay, recompute
+from .verify import Verdict, examine
+
+_BATCH = 25  # runs to a task
+_WORTH_A_WORKER = 100  # runs, which take about as long as a worker does to start
+_MOST_LOADED = 100
+_WORKERS_WITHIN = 120  # s
+
+_loaded: Loaded = {}
+
+
+class Figure(Frozen):
+    value: float
+    unit: str
+    U: float
+
+
+class Shift(Frozen):
+    """One result, or one cell of a table. It has no figure under a procedure that lacks it."""
+
+    name: str
+    old: Figure | None
+    new: Figure | None
+
+
+class Recomputed(Frozen):
+    status: str
+    """That of the recomputed run; or ``unfit`` if its readings cannot serve, or ``skipped``."""
+    reason: str = ""
+    shifts: tuple[Shift, ...] = ()
+
+
+class Finding(Verdict):
+    recomputed: IfAny[Recomputed] = None
+
+
+def run_folders(paths: Iterable[Path]) -> list[Path]:
+    """Each path that is a run's folder, and those at any depth below the others.
+
+    Raises InputError if there is none at all. Otherwise a path with none is kept, to be found unsound.
+    """
+    found: dict[Path, Path] = {}
+    below = {path: list(_runs_below(path, set())) for path in paths}
+    if not any(below.values()):
+        text = f"there is no run here; name a folder that has a {journal.NAME}, or a folder of such"
+        raise InputError(Mistake(Place(str(path)), text) for path in below)
+    for path, folders in below.items():
+        for folder in folders or [path]:
+            found.setdefault(folder.absolute(), folder)
+    return list(found.values())
+
+
+def _runs_below(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    try:
+        if not folder.is_dir() or (place := folder.resolve()) in seen:
+            return
+        seen.add(place)
+        names = sorted(path.name for path in folder.iterdir())
+    except OSError:
+        yield folder
+        return
+    if journal.NAME in names:
+        yield folder
+    elif below := [run for name in names for run in _runs_below(folder / name, seen)]:
+        yield from below
+    elif {RESULTS, seals.NAME, "procedure"}.intersection(names):  # a run that has lost its journal
+        yield folder
+
+
+@dataclass
+class _Task:
+    """What is asked of each folder. It is sent to the workers."""
+
+    trusted: Collection[str] | None
+    files: Files | None
+    """The procedure under which to recompute, as the bytes that were checked."""
+
+    @cached_property
+    def _procedure(self) -> Procedure | None:
+        return load(self.files, FUNCTIONS) if self.files else None
+
+    def __call__(self, folders: Sequence[Path]) -> list[Finding]:
+        if len(_loaded) > _MOST_LOADED:
+            _loaded.clear()
+        return [self._finding(folder) for folder in folders]
+
+    def _finding(self, folder: Path) -> Finding:
+        try:
+            verdict, run = examine(folder, self.trusted, _loaded)
+            again = _recomputed(*run, self._procedure) if run and verdict.sound and self._procedure else None
+            return Finding(**dict(verdict), recomputed=again)
+        except Exception as error:  # Whatever is wrong with one folder, the others are still to be seen.
+            return _unexamined(folder, repr(error))
+
+
+def _unexamined(folder: Path, cause: str) -> Finding:
+    return Finding(folder=folder, sound=False, problems=(f"{folder}: it could not be examined: {cause}",))
+
+
+def _recomputed(stored: Replay, old: Record, procedure: Procedure) -> Recomputed:
+    if not old.procedure or old.procedure.id != procedure.file.id:
+        return Recomputed(status="skipped", reason=f"it is not a run of {procedure.file.id}")
+    if not (before := _figures(old)):
+        return Recomputed(status="skipped", reason=f"it was {old.status}, and has no results")
+    try:
+        new = recompute(stored, procedure)
+    except CannotServe as error:
+        return Recomputed(status="unfit", reason=str(error))
+    after = _figures(new)
+    shifts = tuple(Shift(name=name, old=before.get(name), new=after.get(name)) for name in before | after)
+    remarks = [new.reason, *(text for text in new.warnings if text not in old.warnings)]
+    return Recomputed(status=new.status, reason="\n".join(filter(None, remarks)), shifts=shifts)
+
+
+def _figures(record: Record) -> dict[str, Figure]:
+    estimates: dict[str, Estimate] = dict(record.results)
+    for name, rows in record.tables.items():
+        for number, row in enumerate(rows, 1):
+            estimates |= {f"{name}.{column}[{number}]": each for column, each in row.items()}
+    return {name: Figure(value=each.value, unit=each.unit, U=each.U) for name, each in estimates.items()}
+
+
+def survey(
+    folders: Sequence[Path],
+    trusted: Collection[str] | None = None,
+    procedure: Procedure | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    advance: Callable[[int], object] = int,
+) -> list[Finding]:
+    """A finding for each folder, in their order. ``advance`` is told how many more are done.
+
+    A cluster's workers must see the folders, and the procedure, under the same absolute paths.
+    """
+    task = _Task(trusted, _anchored(procedure.files) if procedure else None)
+    workers = workers or min(_cores(), len(folders) // _WORTH_A_WORKER)
+    places = [folder.absolute() for folder in folders] if scheduler else folders
+    batches = [places[at : at + _BATCH] for at in range(0, len(places), _BATCH)]
+    if scheduler or workers > 1:
+        pool = partial(_cluster, scheduler) if scheduler else partial(_local, workers)
+        done = _shared_out(task, batches, pool)
+    else:
+        done = map(task, batches)
+    found: dict[Path, Finding] = {}
+    for findings in done:
+        found |= {each.folder: each for each in findings}
+        advance(len(findings))
+    return [found[place] for place in places]
+
+
+def _shared_out(
+    task: _Task, batches: list[Sequence[Path]], pool: Callable[[], AbstractContextManager[Executor]]
+) -> Iterator[list[Finding]]:
+    """The folders of a batch that cost a worker its life are tried again, one by one."""
+    lost: list[Path] = []
+    with pool() as executor:
+        futures = {}
+        for batch in batches:
+            try:
+                futures[executor.submit(task, batch)] = batch
+            except BrokenProcessPool:
+                lost += batch
+        for future in as_completed(futures):
+            if future.exception():
+                lost += futures[future]
+            else:
+                yield future.result()
+    while lost:
+        with pool() as executor:
+            while lost:
+                future = executor.submit(task, [folder := lost.pop()])
+                if error := future.exception():
+                    yield [_unexamined(folder, repr(error))]
+                    break
+                yield future.result()
+
+
+def _anchored(files: Files) -> Files:
+    anchored = Files(files.main, files.path("own/").absolute(), files.path("library/").absolute())
+    anchored.contents = files.contents
+    return anchored
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def _local(workers: int) -> Iterator[Executor]:
+    executor = ProcessPoolExecutor(workers, get_context("spawn"))
+    try:
+        yield executor
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _cluster(scheduler: str) -> Iterator[Executor]:
+    try:
+        distributed = import_module("distributed")
+    except ImportError:
+        raise InputError.at("--scheduler", "Dask is not installed; install knudsen[cluster]") from None
+    try:
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        text = f"no Dask scheduler answers at {scheduler} ({error}); give one as tcp://HOST:PORT"
+        raise InputError.at("--scheduler", text) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WORKERS_WITHIN)
+        except TimeoutError:
+            raise InputError.at("--scheduler", "this cluster has no workers; start some") from None
+        yield client.get_executor(pure=False)
