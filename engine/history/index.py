@@ -12,6 +12,7 @@ from pathlib import Path
 from ..evaluation.estimates import Frozen
 from ..language.mistakes import InputError
 from ..report import details as known
+from ..report.saving import within_run
 from ..running import journal
 from ..running.record import Record, open_record
 
@@ -103,7 +104,7 @@ def find(root: Path, search: Search) -> Found:
     if not root.is_dir():
         raise InputError.at(str(root), "there is no such folder; name the one that holds the runs with --in")
     try:
-        return _find(root, root / NAME, search)
+        return _find(root, ":memory:" if within_run(root / NAME) else root / NAME, search)
     except (sqlite3.Error, ValueError) as error:  # The index is damaged, in use, or cannot be written.
         if not isinstance(error, sqlite3.OperationalError):
             with suppress(OSError):
@@ -159,7 +160,7 @@ def _run_folders(root: Path, unreadable: list[str]) -> Iterator[Path]:
 
 
 def _stamp(folder: Path) -> str:
-    states = ((path, path.stat()) for path in sorted(folder.rglob("*")) if not path.name.startswith(NAME))
+    states = ((path, path.stat()) for path in sorted(folder.rglob("*")))
     return journal.digest(
         ascii(
             [(path.name, state.st_size, state.st_mtime_ns, state.st_ctime_ns) for path, state in states]

@@ -11,6 +11,7 @@ from .document import Entries, Text
 from .formula import Argument, Expression, Formula, Reference
 from .kinds import Amount, Group, KindError
 from .mistakes import listed, quoted, suggestion
+from .units import NUMBER
 from .validation import EACH, ONE_OR_MORE, Name, Words, WrittenUnit
 
 if TYPE_CHECKING:
@@ -49,9 +50,17 @@ def _kind(formula: Formula, checker: "Checker") -> Amount | None:
     return checker.amount(formula)
 
 
+def _examine_result(formula: Formula, what: str, checker: "Checker") -> Amount | None:
+    kind = _kind(formula, checker)
+    if kind and not result_named(formula, checker.procedure):
+        checker.findings.add(formula.place, f"only a result has {what}; add this to 'results'")
+    return kind
+
+
 def _examine_text(text: Text, checker: "Checker") -> None:
     procedure = checker.procedure
-    known = [*procedure.values, *procedure.file.inputs, *procedure.choices]
+    defaulted = (name for name, given in procedure.open_inputs.items() if given.default)
+    known = [*procedure.values, *procedure.file.inputs, *defaulted, *procedure.choices]
     for blank in BLANK.finditer(text):
         if blank[1] not in [*known, *checker.findings.doubtful]:
             cure = suggestion(blank[1], known, "name a single result, an input or a choice")
@@ -92,16 +101,17 @@ class Shown(Spec):
         return kind
 
 
+_Columns = list[tuple[Formula, Amount]]
 Labelled = Annotated[dict[Words, Shown], Field(min_length=1)]
 
 
-def _examine_labelled(labelled: dict[Text, Shown], checker: "Checker") -> list[tuple[Formula, Amount]]:
+def _examine_labelled(labelled: dict[Text, Shown], checker: "Checker") -> _Columns:
     for label in labelled:
         _examine_text(label, checker)
     return [(shown.formula, kind) for shown in labelled.values() if (kind := shown.examine(checker))]
 
 
-def _examine_rows(columns: list[tuple[Formula, Amount]], checker: "Checker") -> None:
+def _examine_rows(columns: _Columns, checker: "Checker") -> None:
     """A result's rows are those of the formulas that it is made of."""
     rows = [(formula, kind.rows) for formula, kind in columns if kind.rows is not None]
     if columns and not rows:
@@ -114,12 +124,24 @@ def _examine_rows(columns: list[tuple[Formula, Amount]], checker: "Checker") -> 
 class Part(Spec):
     when: Expression | None = None
     """The part is left out unless this holds."""
+    position: Expression | None = None
+    """Where a run calibrates several items, the number of the one that this part or each row belongs to."""
 
     def examine(self, checker: "Checker") -> None:
         checker.condition(self.when)
         for _, value in self:
             if isinstance(value, Text):
                 _examine_text(value, checker)
+        columns = self._examine_columns(checker)
+        if self.position and (kind := _kind(self.position, checker)):
+            if kind.dimension != NUMBER or (kind.rows is not None and not columns):
+                checker.findings.add(self.position.place, "this must be the number of an item, such as 1")
+            columns += [(self.position, kind)] * bool(columns)
+        _examine_rows(columns, checker)
+
+    def _examine_columns(self, checker: "Checker") -> _Columns:
+        """Examine its quantities, and give those that must go together row by row."""
+        return []
 
 
 class Heading(Part):
@@ -141,11 +163,11 @@ class Values(Part):
     values: Labelled
     """Single quantities, each after its label."""
 
-    def examine(self, checker: "Checker") -> None:
-        super().examine(checker)
+    def _examine_columns(self, checker: "Checker") -> _Columns:
         for formula, kind in _examine_labelled(self.values, checker):
             if kind.rows is not None:
                 checker.findings.add(formula.place, "this is a column; show it in a 'table', or its mean")
+        return []
 
 
 class Table(Part):
@@ -156,9 +178,8 @@ class Table(Part):
     note: Words | None = None
     """Small print below the table."""
 
-    def examine(self, checker: "Checker") -> None:
-        super().examine(checker)
-        _examine_rows(_examine_labelled(self.columns, checker), checker)
+    def _examine_columns(self, checker: "Checker") -> _Columns:
+        return _examine_labelled(self.columns, checker)
 
 
 class Axis(Shown):
@@ -180,32 +201,30 @@ class Plot(Part):
     residuals: Literal["absolute", "relative"] = "absolute"
     """How the residuals are given."""
 
-    def examine(self, checker: "Checker") -> None:
-        super().examine(checker)
+    def _examine_columns(self, checker: "Checker") -> _Columns:
         _examine_text(self.x.label, checker)
         _examine_text(self.y.label, checker)
         x, y, fit = self.x.examine(checker), self.y.examine(checker), self.fit and _kind(self.fit, checker)
         columns = [(self.x.formula, x), (self.y.formula, y), (self.fit, fit)]
-        _examine_rows([(formula, kind) for formula, kind in columns if formula and kind], checker)
         if self.fit and fit and y:
             try:
                 kinds.alike([y.single, fit.single], 0, 1)
             except KindError as error:
                 checker.findings.add(self.fit.place, str(error))
+        return [(formula, kind) for formula, kind in columns if formula and kind]
 
 
 class Budget(Part):
-    budget: Name
-    """The result whose uncertainty budget is shown."""
+    budget: Expression
+    """A result, or a column of one."""
+    row: Literal["first", "last"] = "first"
+    """Which row of a column."""
     sources: dict[Words, Words] = Field({})
     """Better words for some of its sources, by the names that ``knudsen run`` shows."""
 
-    def examine(self, checker: "Checker") -> None:
-        super().examine(checker)
-        values = checker.procedure.values
-        if self.budget not in [*values, *checker.findings.doubtful]:
-            cure = suggestion(self.budget, values)
-            checker.findings.add(self.budget.place, f"{quoted(self.budget)} is not a single result; {cure}")
+    def _examine_columns(self, checker: "Checker") -> _Columns:
+        kind = _examine_result(self.budget, "a budget", checker)
+        return [(self.budget, kind)] if kind and kind.rows is not None else []
 
 
 _PARTS: dict[str, type[Part]] = {
@@ -252,9 +271,7 @@ class Tolerance(Spec):
         return self
 
     def examine(self, checker: "Checker") -> None:
-        if kind := _kind(self.of, checker):
-            if not result_named(self.of, checker.procedure):
-                checker.findings.add(self.of.place, "only a result has a tolerance; add this to 'results'")
+        if kind := _examine_result(self.of, "a tolerance", checker):
             checker.like(kind.single, *filter(None, [self.lower, self.upper]))
 
 
@@ -263,6 +280,8 @@ class Certificate(Spec):
     """What the document is called, if not 'Calibration certificate'."""
     details: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
     """More details of the item, without which the certificate is a draft."""
+    under_test: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
+    """The roles that are being calibrated, and so are not listed as standards."""
     results: Parts = ()
     """Left out, every result is shown."""
     tolerances: Annotated[tuple[Tolerance, ...], EACH] = ()
@@ -280,6 +299,10 @@ class Certificate(Spec):
 
     def examine(self, checker: "Checker") -> None:
         """Called once the results have been checked."""
+        roles = checker.procedure.roles
+        for role in self.under_test:
+            if role not in [*roles, *checker.findings.doubtful]:
+                checker.findings.add(role.place, f"{quoted(role)} is not a role; {suggestion(role, roles)}")
         _examine_labelled(self.conditions or {}, checker)
         for part in (*self.results, *self.method, *self.uncertainty, *self.notes, *self.annex):
             part.examine(checker)

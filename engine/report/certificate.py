@@ -38,11 +38,13 @@ class Certificate:
         self.issued, self.received = (known.date(self.details, name) for name in ("issued", "received"))
         self.days = known.period(self.details) or evidence.days
         amended = f"-A{len(record.amendments)}" if record.amendments else ""
-        self.number = self.details.get("number", record.run + amended)
+        position = self.details.get("position")
+        self.number = self.details.get("number", record.run + f"-{position}" * bool(position) + amended)
         self._refuse_contradictions()
         results = evidence.stored.machine.results if evidence.stored.machine else None
-        worked_out = results and (record.results or record.tables or record.status == "completed")
-        self._contents = Contents(record, procedure, results.evaluation) if results and worked_out else None
+        self._contents = None
+        if results and (record.results or record.tables or record.status == "completed"):
+            self._contents = Contents(record, evidence.plan, results.evaluation, position)
         self._results = self._result_blocks()
         self.conformities: Sequence[Conformity] = (
             self._contents.conformities(self._asked.tolerances, tolerances, guard_band)
@@ -159,7 +161,9 @@ class Certificate:
         if not self._contents:
             return [Paragraph("The run gave no results.")]
         if self._asked.results:
-            return self._contents.blocks(self._asked.results)
+            blocks = self._contents.blocks(self._asked.results)
+            self._contents.refuse_unknown_position()
+            return blocks or [Paragraph("The procedure shows no result for this run.")]
         return list(self._contents.every_result()) or [
             Paragraph("Every step of the procedure was carried out.")
         ]
@@ -240,8 +244,8 @@ class Certificate:
             yield from other_totals(value) if value.uncertain else ()
         if self._asked.uncertainty:
             yield from self._contents.blocks(self._asked.uncertainty)
-        elif first := next((name for name, each in self.record.results.items() if each.u), None):
-            yield from self._contents.budget(first)
+        else:
+            yield from self._contents.first_budget()
 
     def _traceability(self) -> Iterator[Block]:
         rows = [

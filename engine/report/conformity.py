@@ -1,7 +1,6 @@
 """Whether a result meets a tolerance, by simple acceptance or with a guard band of U (JCGM 106:2012)."""
 
 from dataclasses import dataclass
-from decimal import Decimal
 from enum import IntEnum
 
 from ..evaluation.estimates import Estimate
@@ -54,7 +53,7 @@ class Conformity:
     @property
     def tolerance(self) -> str:
         lower, upper = (
-            "" if limit is None else n.with_unit(n.number(Decimal(f"{limit:.10g}")), self.of.unit.text)
+            "" if limit is None else n.with_unit(n.exactly(limit), self.of.unit.text)
             for limit in (self.lower, self.upper)
         )
         return " and ".join(filter(None, [lower and f"at least {lower}", upper and f"at most {upper}"]))

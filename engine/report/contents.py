@@ -7,17 +7,20 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..evaluation.budgets import estimate
+from ..evaluation.carried import Carried
 from ..evaluation.formulas import Evaluation
 from ..evaluation.results import MAX_ROWS
 from ..evaluation.values import Floats, Numbers
 from ..language import certificate as asked
 from ..language.document import Text
 from ..language.formula import Formula, Reference, parse
-from ..language.mistakes import InputError, Place, suggestion
-from ..language.procedure import Procedure, Reported, Result
-from ..language.units import Unit
+from ..language.mistakes import InputError, Place, listed, suggestion
+from ..language.procedure import Reported, Result
+from ..language.units import ONE, Unit
+from ..running.plan import Plan
 from ..running.record import Record
 from . import notation, plots
 from .conformity import Conformity, read_limits
@@ -35,6 +38,21 @@ class Stated:
     columns: Sequence[Column]
 
 
+@dataclass(frozen=True)
+class _Item:
+    """One of the items that a run calibrated together, or all of them."""
+
+    rows: NDArray[np.bool_] | None = None
+    """Which of a table's rows are its own. None for all."""
+    suffix: str = ""
+
+    def own(self, count: int) -> list[int]:
+        return [row for row in range(count) if self.rows is None or len(self.rows) != count or self.rows[row]]
+
+
+_ALL = _Item()
+
+
 class NotInRun(Exception):
     """A run that was reduced from files has only the measurements on which its results rest."""
 
@@ -46,40 +64,64 @@ def paragraphs(text: str) -> Iterator[Paragraph]:
 class Contents:
     """Tables and figures are numbered in the order in which they are asked for."""
 
-    def __init__(self, record: Record, procedure: Procedure, evaluation: Evaluation) -> None:
+    def __init__(self, record: Record, plan: Plan, evaluation: Evaluation, position: str | None) -> None:
+        """With a ``position``, whatever belongs to the run's other items is left out."""
         self.stated: list[Stated] = []
-        self._record, self._procedure, self._evaluation = record, procedure, evaluation
+        self._record, self._procedure, self._evaluation = record, plan.procedure, evaluation
+        self._given = plan.given
         self._labels: dict[str, str] = {}
         self._counts = Counter[str]()
+        self._position = position
+        self._owners: dict[str, _Item] = {}
+        """For each table of results, whose rows were shown."""
+        self._positions: set[str] = set()
 
     def blocks(self, parts: Sequence[asked.Part]) -> list[Block]:
         blocks: list[Block] = []
         for part in parts:
             try:
                 if not part.when or self._evaluate(part.when).flags.all():
-                    blocks += self._part(part)
+                    blocks += [block for item in self._items(part) for block in self._part(part, item)]
             except NotInRun as lack:
                 blocks.append(Paragraph(f"Something is left out here, since the run has no {lack}.", "small"))
         return blocks
 
-    def _part(self, part: asked.Part) -> Iterator[Block]:
+    def _items(self, part: asked.Part) -> list[_Item]:
+        if not part.position:
+            return [_ALL]
+        numbers = np.array([f"{each:g}" for each in self._in_unit(part.position, ONE)])
+        self._positions.update(present := list(dict.fromkeys(numbers.tolist())))
+        return [
+            _Item(numbers == number, "" if self._position else f" (position {number})")
+            for number in present
+            if self._position in (None, number)
+        ]
+
+    def refuse_unknown_position(self) -> None:
+        if self._position and self._positions and self._position not in self._positions:
+            cure = f"choose from {listed(sorted(self._positions), 'or')}"
+            raise InputError.at("--detail position", f"the run has no item there; {cure}")
+
+    def _part(self, part: asked.Part, item: _Item) -> Iterator[Block]:
         match part:
             case asked.Heading():
-                yield Heading(self.filled(part.heading))
+                yield Heading(self._filled(part.heading))
             case asked.Prose():
-                yield from paragraphs(self.filled(part.text))
+                yield from paragraphs(self._filled(part.text))
             case asked.Equation():
                 pieces = asked.BLANK.split(part.equation)
                 line = (symbols(each) if i % 2 == 0 else [self._blank(each)] for i, each in enumerate(pieces))
                 yield Paragraph([span for spans in line for span in spans], "centred")
             case asked.Values():
-                yield self._values(self.columns(part.values))
+                values = self.columns(part.values)
+                yield self._values([replace(each, label=each.label + item.suffix) for each in values])
             case asked.Table():
-                yield self._table(self.filled(part.table), self.columns(part.columns), self.filled(part.note))
+                columns = self.columns(part.columns, item)
+                yield self._table(self._filled(part.table) + item.suffix, columns, self._filled(part.note))
             case asked.Plot():
-                yield from self._plot(part)
+                yield from self._plot(part, item)
             case asked.Budget():
-                yield from self.budget(part.budget, dict(part.sources.items()))
+                yield from self._budget(part, item)
 
     def every_result(self) -> Iterator[Block]:
         if self._record.results:
@@ -89,12 +131,22 @@ class Contents:
             columns = [self._result(name if list(table) == [name] else f"{name}.{key}") for key in table]
             yield self._table(about or notation.in_words(name), columns, "")
 
-    def budget(self, name: str, words: Mapping[str, str] = {}) -> Iterator[Block]:
-        if (result := self._record.results[name]).u:
-            caption = f"Uncertainty budget: {self._result(name).label}"
-            yield budget_block(self.numbered("Table", caption), result, words)
+    def first_budget(self) -> Iterator[Block]:
+        for stated in self.stated:
+            for column in (each for each in stated.columns if each.uncertain and not stated.caption):
+                caption = self._numbered("Table", f"Uncertainty budget: {column.label}")
+                yield budget_block(caption, column.estimates[0], {})
+                return
 
-    def numbered(self, kind: str, caption: str) -> Line:
+    def _budget(self, part: asked.Budget, item: _Item) -> Iterator[Block]:
+        column = self._result(str(part.budget), item)
+        which = f", {part.row} row" * (len(column.estimates) > 1)
+        for result in column.estimates[:1] if part.row == "first" else column.estimates[-1:]:
+            if result.u:
+                caption = self._numbered("Table", f"Uncertainty budget: {column.label}{which}{item.suffix}")
+                yield budget_block(caption, result, dict(part.sources.items()))
+
+    def _numbered(self, kind: str, caption: str) -> Line:
         self._counts[kind] += 1
         return [Span(f"{kind} {self._counts[kind]}. ", "bold"), caption]
 
@@ -111,11 +163,11 @@ class Contents:
             for each in columns
         ]
         self.stated.append(Stated(caption, columns))
-        return table_block(self.numbered("Table", caption), columns, note)
+        return table_block(self._numbered("Table", caption), columns, note)
 
     # Text
 
-    def filled(self, text: str | None) -> str:
+    def _filled(self, text: str | None) -> str:
         return asked.BLANK.sub(lambda blank: self._blank(blank[1]), text or "")
 
     def _blank(self, name: str) -> str:
@@ -123,24 +175,38 @@ class Contents:
             return self._record.choices[name].replace("_", " ")
         if name in self._record.results:
             return self._result(name).plainly()
-        key, given = next((key, given) for key, given in self._procedure.file.inputs.items() if key == name)
-        return self._column("", asked.Shown.model_construct(formula=parse(key), unit=given.held_in)).plainly()
+        for key, own in self._procedure.file.inputs.items():
+            if key == name:
+                shown = asked.Shown.model_construct(formula=parse(key), unit=own.held_in)
+                return self._column("", shown).plainly()
+        spec, given = self._procedure.open_inputs[name], self._given.get(name)  # of a procedure that it calls
+        assert spec.default
+        value = (
+            given.value
+            if isinstance(given, Carried)
+            else given.stated.quantity.si
+            if given
+            else spec.default.si
+        )
+        return notation.with_unit(notation.exactly(spec.held_in.from_si(value)), spec.held_in.text)
 
     # Quantities
 
-    def columns(self, labelled: Mapping[Text, asked.Shown]) -> list[Column]:
-        columns = [self._column(self.filled(label), shown) for label, shown in labelled.items()]
+    def columns(self, labelled: Mapping[Text, asked.Shown], item: _Item = _ALL) -> list[Column]:
+        columns = [self._column(self._filled(label), shown, item) for label, shown in labelled.items()]
         for column, shown in zip(columns, labelled.values(), strict=True):
             self._labels.setdefault(str(shown.formula), column.label)
+            if self._position and isinstance(tree := shown.formula.tree, Reference):
+                self._owners.setdefault(tree.name, item)
         return columns
 
-    def _result(self, path: str) -> Column:
+    def _result(self, path: str, item: _Item = _ALL) -> Column:
         formula = parse(Text(path, Place("")))
         reported = asked.result_named(formula, self._procedure)
         assert reported
         about = reported.result.about if path in self._record.results else None
         label = self._labels.get(path) or about or notation.in_words(path.rpartition(".")[2])
-        return self._column(label, asked.Shown.model_construct(formula=formula))
+        return self._column(label, asked.Shown.model_construct(formula=formula), item)
 
     def _reported(self, shown: asked.Shown) -> Reported:
         if result := asked.result_named(shown.formula, self._procedure):
@@ -148,14 +214,15 @@ class Contents:
         assert shown.unit
         return Reported(shown.formula, shown.unit, Result.model_construct())
 
-    def _column(self, label: str, shown: asked.Shown) -> Column:
+    def _column(self, label: str, shown: asked.Shown, item: _Item = _ALL) -> Column:
         reported, tree, record = self._reported(shown), shown.formula.tree, self._record
         if isinstance(tree, Reference) and reported == asked.result_named(shown.formula, self._procedure):
             key = ".".join(tree.members) or tree.name
             rows = record.tables.get(tree.name, [record.results])
-            estimates = [row[key] for row in rows]
+            estimates = [rows[row][key] for row in item.own(len(rows))]
         else:
-            nodes = self._evaluate(reported.formula).nodes.tolist()
+            nodes = self._evaluate(reported.formula).nodes
+            nodes = nodes[item.own(len(nodes))].tolist()
             if len(nodes) > MAX_ROWS:
                 raise InputError.at(shown.formula.place, f"this has over {MAX_ROWS} rows; plot it instead")
             try:
@@ -177,30 +244,35 @@ class Contents:
         numbers: Numbers = self._evaluate(result.formula if result else formula)
         return (self._evaluation.model.values(numbers) - unit.offset) / unit.factor
 
-    def _plot(self, plot: asked.Plot) -> Iterator[Block]:
+    def _plot(self, plot: asked.Plot, item: _Item) -> Iterator[Block]:
         x_unit, y_unit = self._reported(plot.x).unit, self._reported(plot.y).unit
         xs, ys = np.broadcast_arrays(
             self._in_unit(plot.x.formula, x_unit), self._in_unit(plot.y.formula, y_unit)
         )
-        if not len(xs):
+        own = item.own(len(xs))
+        if not own:
             return
-        fit = np.broadcast_to(self._in_unit(plot.fit, y_unit), xs.shape) if plot.fit else None
-        column = self._column("", plot.y) if len(xs) <= _MOST_BARS else None
+        fit = np.broadcast_to(self._in_unit(plot.fit, y_unit), xs.shape)[own] if plot.fit else None
+        xs, ys = xs[own], ys[own]
+        column = self._column("", plot.y, item) if len(xs) <= _MOST_BARS else None
         bars = (
             np.resize([each.U for each in column.estimates], len(xs)) if column and column.uncertain else None
         )
         svg = plots.points_and_fit(
-            plots.Scale(self.filled(plot.x.label), x_unit.text, xs, plot.x.log),
-            plots.Scale(self.filled(plot.y.label), y_unit.text, ys, plot.y.log),
+            plots.Scale(self._filled(plot.x.label), x_unit.text, xs, plot.x.log),
+            plots.Scale(self._filled(plot.y.label), y_unit.text, ys, plot.y.log),
             bars,
             fit,
             plot.residuals == "relative" and not y_unit.offset,
         )
-        caption = re.sub(r"(?<![.?!])$", ".", self.filled(plot.plot).strip())
+        caption = re.sub(r"(?<![.?!])$", ".", self._filled(plot.plot).strip() + item.suffix)
         bars_are = "" if bars is None else " The bars are expanded uncertainties."
-        yield Picture(svg, self.numbered("Figure", caption + bars_are))
+        yield Picture(svg, self._numbered("Figure", caption + bars_are))
 
     # Tolerances
+
+    def _judged(self, path: str) -> Column:
+        return self._result(path, self._owners.get(path.partition(".")[0], _ALL))
 
     def conformities(
         self, own: Sequence[asked.Tolerance], given: Mapping[str, str], guard_band: bool
@@ -208,7 +280,7 @@ class Contents:
         """``given`` are the limits from the command line, by the result that each is for."""
         found: list[tuple[Place, Conformity]] = []
         for each in own:
-            of = self._result(str(each.of))
+            of = self._judged(str(each.of))
             try:
                 lower, upper = (
                     float(self._in_unit(limit, of.unit)[0]) if limit else None
@@ -226,7 +298,7 @@ class Contents:
             option = f"--tolerance {path}"
             if path not in known:
                 raise InputError.at(option, f"the run has no such result; {suggestion(path, known)}")
-            of = self._result(path)
+            of = self._judged(path)
             found.append((Place(option), Conformity(of, *read_limits(text, of.unit, option), guard_band)))
         for place, judged in found:
             if judged.lower is not None and judged.upper is not None and judged.lower > judged.upper:

@@ -11,6 +11,7 @@ from ..audit.verify import Verdict, examine
 from ..language.mistakes import InputError
 from ..language.station import OPERATOR
 from ..language.units import TEMPERATURE
+from ..running.amendments import retyped
 from ..running.journal import Entry
 from ..running.plan import Plan
 from ..running.record import Record, Replay
@@ -99,8 +100,9 @@ class Evidence:
     def standards(self) -> Iterator[Standard]:
         station, procedure = self.plan.station, self.plan.procedure
         used = procedure.read_by.values() if self.plan.reducing else (each["role"] for each in self.readings)
+        under_test = procedure.file.certificate.under_test if procedure.file.certificate else ()
         for name in dict.fromkeys(used):
-            if station and (role := station.roles.get(name)):
+            if station and name not in under_test and (role := station.roles.get(name)):
                 instrument = " and ".join(self._identities.get(role.instrument or "", ())) or role.instrument
                 if self.record.simulated and not self._identities:
                     instrument = "simulated"
@@ -119,17 +121,17 @@ class Evidence:
         for name, need in self.plan.procedure.roles.items():
             own = [each for each in self.readings if each["role"] == name and not each["superseded"]]
             if own and need.reads and need.reads.dimension == TEMPERATURE:
-                values = [each["value"] for each in own if each["seq"] + 1 not in self._amended_lines]
-                ends = (notation.number(Decimal(f"{end(values):.2f}")) for end in (min, max) if values)
+                values = [self._as_amended(each)["value"] for each in own]
+                ends = (notation.number(Decimal(f"{end(values):.2f}")) for end in (min, max))
                 label = notation.in_words(name) + " temperature" * ("temperature" not in name)
                 yield (
                     label,
                     " to ".join(notation.with_unit(end, own[0]["unit"]) for end in dict.fromkeys(ends)),
                 )
 
-    @property
-    def _amended_lines(self) -> set[int]:
-        return {each.line for each in self.record.amendments}
+    def _as_amended(self, reading: Entry) -> Entry:
+        typed = [each.new for each in self.record.amendments if each.line == reading["seq"] + 1]
+        return retyped(self.plan, reading, typed[-1]) if typed else reading
 
     def deviations(self) -> list[str]:
         record = self.record

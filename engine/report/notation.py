@@ -16,8 +16,12 @@ def significant(value: float, digits: int) -> Decimal:
     return _EXACT.plus(Decimal(f"{value:.{digits - 1}e}")) if value else Decimal(0)
 
 
+def _raised(digits: str) -> str:
+    return digits.translate(_RAISED)
+
+
 def ten_to(power: int) -> str:
-    return f"10{str(power).translate(_RAISED)}"
+    return f"10{_raised(str(power))}"
 
 
 def _power(number: Decimal, least: int = -3) -> int:
@@ -39,17 +43,21 @@ def number(value: Decimal, least: int = -3) -> str:
     return _digits(value, power := _power(value, least)) + _times(power)
 
 
+def exactly(value: float) -> str:
+    """A setting or a limit, less what a change of unit has added to its last digits."""
+    return number(Decimal(f"{value:.10g}") + 0)
+
+
 def unit_symbol(unit: str) -> str:
     """Empty for a pure number."""
-    raised = re.sub(
-        r"(?:\^|(?<=[A-Za-z])(?<!\d[eE]))(-?\d+)(?![\d.])", lambda found: found[1].translate(_RAISED), unit
-    )
-    return "" if unit == "1" else raised.replace("@", "at").replace("degC", "°C")
+    spelled = re.sub(r"\b1[eE]\+?(?=-?\d)", "10^", unit).replace("@", "at").replace("degC", "°C")
+    raised = re.sub(r"(?:\^|(?<=[A-Za-z]))(-?\d+)(?![\d.])", lambda found: _raised(found[1]), spelled)
+    return "" if unit == "1" else raised
 
 
 def with_unit(figures: str, unit: str) -> str:
-    symbol = unit_symbol(unit).replace(" ", _GAP)
-    return f"{figures}{_GAP}{symbol.removeprefix('1') if symbol.startswith('1/') else symbol}".strip(_GAP)
+    symbol = re.sub("^(?=10)", "× ", re.sub("^1/", "/", unit_symbol(unit)))
+    return f"{figures} {symbol}".strip().replace(" ", _GAP)
 
 
 def plus_minus(value: float, uncertainty: float, unit: str) -> str:

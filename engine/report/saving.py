@@ -7,11 +7,15 @@ from ..language.mistakes import InputError
 from ..running import journal
 
 
-def write_outside_runs(files: Mapping[Path, bytes]) -> None:
+def within_run(path: Path) -> bool:
     """A file that is added to a run's folder would break its seal, and could replace its journal."""
+    return any((folder / journal.NAME).is_file() for folder in path.resolve().parents)
+
+
+def write_outside_runs(files: Mapping[Path, bytes]) -> None:
     for path in files:
         try:
-            if any((folder / journal.NAME).is_file() for folder in path.resolve().parents):
+            if within_run(path):
                 raise InputError.at(str(path), "a run's folder holds only its record; name a file outside it")
             if path.exists() and not path.is_file():
                 raise InputError.at(str(path), "this is not a file; name the file to write")
