@@ -134,8 +134,9 @@ class Checker:
             self.procedure.units[name] = step.unit
         elif isinstance(step, Read):
             cells = {name: step.read[name]}
-        elif isinstance(step, Record):
-            cells = {f"{name}.{column}": formula for column, formula in step.read.items()}
+        elif isinstance(step, Record | Collect):
+            row = step.read if isinstance(step, Record) else step.row
+            cells = {f"{name}.{column}": formula for column, formula in row.items()}
         for path, formula in cells.items():
             need = self.procedure.roles.get(formula.name)
             if need and need.reads:
