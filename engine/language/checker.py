@@ -137,6 +137,8 @@ class Checker:
         elif isinstance(step, Record | Collect):
             row = step.read if isinstance(step, Record) else step.row
             cells = {f"{name}.{column}": formula for column, formula in row.items()}
+        if isinstance(step, Record):
+            self.procedure.clocks.update((f"{name}.t", f"{name}.elapsed"))
         for path, formula in cells.items():
             need = self.procedure.roles.get(formula.name)
             if need and need.reads:

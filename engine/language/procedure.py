@@ -195,6 +195,8 @@ class Procedure:
     """The natural unit of a measured ``name`` or ``table.column``, where there is one."""
     read_by: dict[str, str] = field(default_factory=dict)
     """The role of a measured ``name`` or ``table.column`` that is a plain reading."""
+    clocks: set[str] = field(default_factory=set)
+    """The ``t`` and ``elapsed`` of each recorded table."""
     callees: dict[str, "Procedure"] = field(default_factory=dict)
     bounded: list[tuple[Formula, Bound]] = field(default_factory=list)
     """The counts and times that depend on inputs alone."""

@@ -20,7 +20,7 @@ def measured_names(plan: Plan, model: Model, channels: Mapping[str, Channel], ca
     def channel(path: str) -> Channel | None:
         role = plan.procedure.read_by.get(path)
         bound = plan.station.roles.get(role) if role and plan.station else None
-        if not role and path.rpartition(".")[2] not in ("t", "elapsed"):
+        if not role and path not in plan.procedure.clocks:
             notes.append(f"{path} is not a plain reading, so no instrument's error in it is counted.")
         elif role and not bound:
             notes.append(f"No error of {role} is in the uncertainty; to include it, give its --station.")
@@ -34,7 +34,8 @@ def measured_names(plan: Plan, model: Model, channels: Mapping[str, Channel], ca
             return Numbers(
                 np.array([read.reading(unit.to_si(number)) for number in numbers.tolist()], np.int32)
             )
-        return column_nodes(model, path, numbers - numbers[0] if name == "t" else numbers, unit, ())
+        from_first = name == "t" and path in plan.procedure.clocks
+        return column_nodes(model, path, numbers - numbers[0] if from_first else numbers, unit, ())
 
     def value(path: str) -> Value:
         if path in plan.data:

@@ -1,0 +1,20 @@
+from pytest import approx
+
+TEXT = """
+    needs: {gauge: {reads: Pa}}
+    steps:
+      - {record: series, read: {p: gauge}, count: 2}
+      - {collect: turns, row: {t: 2 * last(series.t), p: gauge}}
+    results:
+      series_time: {formula: last(series.t), unit: s}
+      turn_time: {formula: last(turns.t), unit: s}
+      p: {formula: last(turns.p), unit: Pa}
+"""
+
+
+def test_files_stand_in_for_recorded_and_collected_tables(run, write, station):
+    file = write("t (s),p (Pa)\n50,1\n60,200\n", "rows.csv")
+    record = run(TEXT, station=station, tables={"series": file, "turns": file})
+    assert [each.value for each in record.results.values()] == [10, 60, 200]
+    assert record.results["p"].u == approx(2)
+    assert "turns.t is not a plain reading" in record.warnings[-1]
