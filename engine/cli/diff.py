@@ -1,0 +1,55 @@
+"""``knudsen diff``"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..language.mistakes import InputError
+from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
+
+
+def diff(
+    versions: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="OLD NEW", help="Each is a file, a library id, REVISION:FILE or a run's folder."
+        ),
+    ],
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the changes as a page.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare two procedures or stations by meaning. Exit 1 if they differ."""
+    from ..audit.diff import driver, page
+    from ..audit.diff.comparison import compare
+    from ..audit.diff.terminal import shown
+    from ..audit.diff.versions import find_versions
+    from ..report.html import as_html
+
+    if driver.called_by_git(versions):
+        terminal().print(*driver.shown_to_git(versions), sep="\n")
+        return
+    with refusing_bad_input(as_json):
+        if len(versions) != 2:
+            raise InputError.at("", "name two versions, as in: knudsen diff old.yaml new.yaml")
+        comparison = compare(*find_versions(*versions))
+        if html:
+            write_output(html, ".html", as_html(page.as_document(comparison)))
+    if as_json:
+        print_json(comparison.as_json())
+    else:
+        terminal().print(*shown(comparison), sep="\n")
+    if comparison.changes:
+        raise typer.Exit(VERDICT_AGAINST)
+
+
+def write_output(path: Path, suffix: str, content: bytes) -> None:
+    """The suffix is demanded, so that a slip of the hand cannot put a page in place of a procedure."""
+    if path.suffix.lower() != suffix:
+        raise InputError.at(str(path), f"give a name that ends in {suffix}")
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError.at(str(path), f"this cannot be written ({error.strerror})") from None
