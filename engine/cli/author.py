@@ -1,5 +1,75 @@
-"""The commands new, schema and show."""
+"""The commands for whoever writes procedures: new, schema, show and diff."""
+
+import shlex
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from .diff import diff, write_output
+from .output import AsJson, print_json, refusing_bad_input, terminal
+from .run import Procedure
+
 app = typer.Typer()
+
+
+class Kind(StrEnum):
+    PROCEDURE = "procedure"
+    STATION = "station"
+
+
+@app.command()
+def new(
+    name: Annotated[str, typer.Argument(help="The new procedure's id, after any folder.")] = "my-procedure",
+    original: Annotated[
+        str | None, typer.Option("--from", metavar="ID", help="Copy this procedure of the library.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Start a procedure and a station that run at once. No file is overwritten."""
+    from ..authoring.copies import TEMPLATE, create
+
+    with refusing_bad_input(as_json):
+        paths = create(name, original or TEMPLATE)
+    if as_json:
+        print_json({"status": "ok", "files": list(map(str, paths))})
+        return
+    for path in paths:
+        typer.echo(f"Wrote {path}")
+    typer.echo(f"Try it: knudsen run {shlex.quote(str(paths[0]))} --simulate")
+
+
+@app.command()
+def schema(kind: Annotated[Kind, typer.Argument()] = Kind.PROCEDURE, as_json: AsJson = True) -> None:
+    """Print the JSON Schema with which an editor completes and checks a file."""
+    from ..authoring.schema import schema
+
+    print_json(schema("station" if kind == Kind.STATION else "procedure"))
+
+
+@app.command()
+def show(
+    procedure: Procedure,
+    pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it as a PDF instead.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Read a procedure back as numbered instructions, with its formulas and how long it takes."""
+    from ..authoring.outline import outline
+    from ..authoring.pdf import as_pdf
+    from ..authoring.terminal import shown
+    from ..running.finding import find_procedure
+
+    with refusing_bad_input(as_json):
+        found = outline(find_procedure(procedure))
+        if pdf:
+            write_output(pdf, ".pdf", as_pdf(found))
+        if as_json:
+            print_json(found.as_json())
+        elif pdf:
+            typer.echo(f"Wrote {pdf}")
+        else:
+            terminal().print(*shown(found), sep="\n")
+
+
+app.command()(diff)

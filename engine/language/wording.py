@@ -1,8 +1,19 @@
-"""Each step as a plain instruction."""
+"""Steps and uncertainties in plain words."""
 
 from . import steps as s
 from .formula import Formula
 from .mistakes import listed
+from .statements import Uncertainty
+
+_WAYS = {
+    "standard": "a standard uncertainty of {}",
+    "expanded": "an expanded uncertainty of {}",
+    "rectangular": "rectangular limits of ±{}",
+    "triangular": "triangular limits of ±{}",
+    "arcsine": "arcsine limits of ±{}",
+    "systematic": "a systematic limit of ±{}",
+    "random": "a random error (3σ) of {}",
+}
 
 
 def instruction(step: s.Step) -> str:
@@ -60,3 +71,10 @@ def instruction(step: s.Step) -> str:
         case s.Call():
             return f"Carry out {step.call}"
     return step.kind
+
+
+def uncertainty_in_words(stated: Uncertainty) -> str:
+    """Empty if none is stated."""
+    ways = " and ".join(words.format(size) for way, words in _WAYS.items() if (size := getattr(stated, way)))
+    coverage = f" (k = {stated.k:g})" if stated.k else ""
+    return ways + coverage + (f", with {stated.dof:g} degrees of freedom" if stated.dof else "")
