@@ -13,6 +13,8 @@ MAX_BYTES = 1_000_000
 MAX_DEPTH = 60
 MAX_VALUES = 200_000  # with every alias written out
 
+_LARGEST_KEPT, _MOST_KEPT = 30_000, 100
+
 
 class Text(str):
     place: Place
@@ -94,11 +96,31 @@ def _refuse_invisible_characters(text: str, file: str) -> None:
         raise InputError(found[:20])
 
 
+_scanned: dict[str, list[Any]] = {}
+"""Scanning is most of the cost of loading, and an archive holds the same few files thousands of times."""
+
+
+def _events(text: str) -> Iterator[Any]:
+    """Lazily, so that a file is refused as soon as it passes a limit."""
+    if known := _scanned.get(text):
+        yield from known
+        return
+    found = []
+    # YAML lets a tab stand for a space within a line, but the scanner does not.
+    for event in YAML(typ="base", pure=True).parse(text.replace("\t", " ")):
+        if len(text) <= _LARGEST_KEPT:
+            found.append(event)
+        yield event
+    if len(_scanned) >= _MOST_KEPT:
+        _scanned.clear()
+    if found:
+        _scanned[text] = found
+
+
 class _Builder:
     def __init__(self, text: str, file: str, mistakes: list[Mistake]) -> None:
         self._text, self._file, self._mistakes = text, file, mistakes
-        # YAML lets a tab stand for a space within a line, but the scanner does not.
-        self._events: Iterator[Any] = YAML(typ="base", pure=True).parse(text.replace("\t", " "))
+        self._events = _events(text)
         self._anchors: dict[str, tuple[Node, int, int]] = {}
         self._values = 0
         self._deepest = 0
