@@ -66,7 +66,7 @@ steps:
   - stage: bake
     clause: IV, Bake-Out
     interlocks:
-      # The source names no limit. A burst of gas stops the heating, which starts again once it is pumped away.
+      # The source names no limit. A burst of gas stops the heating until it has been pumped away.
       - keep: chamber_pressure < 1e-2 Pa
         otherwise: The pressure is too high for the filaments.
         every: guard_interval
@@ -87,10 +87,14 @@ steps:
         tries: 8
         otherwise: No flow of argon can be set. Is the metering valve open?
 
-      # Each ramp starts from the temperature that the chamber has, so a restart is as gentle as a start.
+      # The ramp starts from the temperature that the chamber has, so a restart is as gentle as a start.
       - {set: oven_set_point, to: chamber_temperature}
       - {switch: oven, to: "on"}
-      - {ramp: oven_set_point, from: chamber_temperature, to: bake_temperature, over: ramp_time, every: 15 min}
+      - ramp: oven_set_point
+        from: chamber_temperature
+        to: bake_temperature
+        over: ramp_time
+        every: 15 min
       - wait_until: chamber_temperature > bake_temperature - 5 K
         every: 15 min
         timeout: 12 h
@@ -104,7 +108,11 @@ steps:
 
       - {switch: pump_heater, to: "off"}
       - confirm: Turn the inlet line's current down slowly, so that the line cools with the chamber.
-      - {ramp: oven_set_point, from: bake_temperature, to: 25 °C, over: ramp_time, every: 15 min}
+      - ramp: oven_set_point
+        from: bake_temperature
+        to: 25 °C
+        over: ramp_time
+        every: 15 min
       - {switch: line_heater, to: "off"}
       - {switch: oven, to: "off"}
       - wait_until: chamber_temperature < 28 °C

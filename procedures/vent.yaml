@@ -39,7 +39,7 @@ steps:
       - {switch: rotor_1_drive, to: "off"}
       - {switch: rotor_2_drive, to: "off"}
       - {switch: bypass_drive, to: "off"}
-      - confirm: If a suspension head is to come off, first brake its ball to rest and lower it into the thimble.
+      - confirm: If a suspension head is to come off, first stop its ball and lower it into the thimble.
       - close: analyser_valve
       # Not in the source: these keep the gas out of the flowmeter, and its weight off the gallium seal.
       - close: [upper_valve, lower_valve]

@@ -1,4 +1,4 @@
-# What the two calibrations of ion gauges share: the filaments' interlock, and NIST SP 250-34 equations 11 to 14.
+# What both calibrations of ion gauges share: an interlock, and NIST SP 250-34 equations 11 to 14.
 # The procedure collects `points` (gauge, pressure, reading, base) and `currents` (pressure, current, base).
 format: 1
 include: [expander.yaml, ion-gauges.yaml]

@@ -15,5 +15,5 @@ steps:
   - {switch: filament_1, to: "on", clause: "IV, Bake-Out"}
   - {switch: filament_2, to: "on", clause: "IV, Bake-Out"}
   - {switch: collector_filament, to: "on", clause: "IV, Bake-Out"}
-  - confirm: Set each ion gauge's biases and emission current as for its calibration, and zero its electrometer.
+  - confirm: Set each ion gauge's biases and emission as for its calibration, and zero its electrometer.
     clause: IV, Day Prior

@@ -119,9 +119,9 @@ simulation:
     valves:
       upper_valve: {between: [meter_outlet, upper], conductance: 0.1 L/s, state: open}
       lower_valve: {between: [meter_outlet, lower_line], conductance: 0.1 L/s}
-      bypass_upper: {between: [bypass, upper], state: open}
+      bypass_upper: {between: [bypass, upper]}
       bypass_lower: {between: [bypass, lower]}
-      analyser_valve: {between: [analyser_head, upper], state: open}
+      analyser_valve: {between: [analyser_head, upper]}
       backfill_valve: {between: [dry_gas, lower], conductance: 5 L/s}
       foreline_vent: {between: [foreline, room]}
     conductances:
