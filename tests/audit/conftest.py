@@ -94,17 +94,8 @@ class Laboratory:
         Path("bench.yaml").write_text(STATION.format(**self.keys))
 
     def sign(self, who, *options, name=None):
-        return self.knudsen(
-            "approve",
-            procedure,
-            "--key",
-            f"keys/{who}",
-            "--name",
-            name or who,
-            "--station",
-            "bench.yaml",
-            *options,
-        )
+        signer = "--key", f"keys/{who}", "--name", name or who
+        return self.knudsen("approve", "expansion.yaml", "--station", "bench.yaml", *signer, *options)
 
     def approve(self, expires=None, procedure="expansion.yaml"):
         checked = load(procedure)
