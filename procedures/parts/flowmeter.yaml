@@ -7,7 +7,7 @@ needs:
   reference_valve: valve      # A, between the ballast and the reference volume
   ballast_valve: valve        # B, between the ballast and the working volume
   metering_valve: {sets: cm3/s, about: The variable leak valve through which the gas leaves}
-  small_servo: switch         # drives the 1 cm piston so as to hold the working volume at the reference pressure
+  small_servo: switch         # drives the 1 cm piston to hold the working volume at the reference pressure
   large_servo: switch         # the same for the 1 in piston
   small_screw: {sets: 1, about: Where the 1 cm piston stands in turns}
   large_screw: {sets: 1, about: Where the 1 in piston stands in turns}

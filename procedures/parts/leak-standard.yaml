@@ -1,4 +1,5 @@
-# The roles of the primary leak standard, for the files that include it. Valves are named in SP 250-38, Figure 9.
+# The roles of the primary leak standard, for the files that include it.
+# Valves are named in SP 250-38, Figure 9.
 format: 1
 
 needs:

@@ -60,7 +60,7 @@ simulation:
       metering_valve: {between: [working, meter_outlet], conductance: 0.0129 cm3/s, adjustable: yes}
     outgassing:
       reference_walls: {into: reference, rate: reference_outgassing}
-    # Gas that passes the seal, or that an unseen change packs into the dead volume, takes up part of a stroke.
+    # Gas that passes the seal, or that an unseen change packs into the dead volume, uses part of a stroke.
     pistons:
       small_piston:
         at: working
