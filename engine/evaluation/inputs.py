@@ -26,15 +26,21 @@ class Given:
     """Who vouches for it. The same statement by the same owner is the same quantity in every run."""
 
 
+def _parts(errors: tuple[Error, ...]) -> list[tuple[str, Error]]:
+    """Each error, with what tells its line of a budget from the other's."""
+    if len(errors) < 2:
+        return [("", error) for error in errors]
+    return [(" (random)" if error.random else " (systematic)", error) for error in errors]
+
+
 def stated_value(
     model: Model, name: str, given: Given, ensemble: str | None = None, label: str = ""
 ) -> Numbers:
     """``label`` is its name in a budget, where ``name`` would not be clear."""
     quantity, errors = given.stated.quantity, given.stated.errors or (Error(0.0),)
     nodes = []
-    for error in errors:
+    for part, error in _parts(errors):
         u = error.of(quantity.span)
-        part = f" ({'random' if error.random else 'systematic'})" if len(errors) > 1 else ""
         identity = f"{given.owner}: {name}{part} = {quantity.si:.12g} ± {u:.12g} {error.distribution}"
         source = Source.stated((label or name) + part, error, quantity.unit, identity)
         nodes.append(model.error(replace(source, ensemble=ensemble and f"{ensemble} {error.dof}"), u))
@@ -52,12 +58,21 @@ class Channel:
         owner = f"station {station}: {where} {role.calibration.certificate if role.calibration else ''}"
         self._gains, self._offsets = (
             [
-                model.error(Source.stated(f"{name} {key}", error, of, f"{owner} {key} {error}"), error.u)
-                for error in role.errors(key)
+                model.error(
+                    Source.stated(
+                        f"{name} {key}{part}",
+                        error,
+                        of,
+                        f"{owner} {key}{part} ± {error.u:.12g} {error.distribution}",
+                    ),
+                    error.u,
+                )
+                for part, error in _parts(role.errors(key))
             ]
             for key, of in (("gain", ONE), ("offset", unit))
         )
-        self._own = [(Source.stated(f"{name} noise", error, unit), error) for error in role.errors("noise")]
+        noise = _parts(role.errors("noise"))
+        self._own = [(Source.stated(f"{name} noise{part}", error, unit), error) for part, error in noise]
         if role.resolution:
             error = Error(role.resolution.span / math.sqrt(12), distribution="rectangular")
             self._own.append(

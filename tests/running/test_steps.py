@@ -240,3 +240,14 @@ def test_the_bench_knows_the_truth_of_each_row(rehearse, write):
     assert [row["p"].truth for row in rehearse(text, station=station).tables["rise"]] == approx(
         [0, 1, 2], abs=1e-3
     )
+
+
+def test_a_channels_systematic_and_random_errors_stay_apart_in_the_classic_total(rehearse, write):
+    station = write(rig.STATION.replace("{standard: 1 %}", "{systematic: 0.5 %, random: 0.1 %}"), "s.yaml")
+    text = (
+        "steps: [{open: inlet}, {wait: 1 min}, {read: {p: gauge}}]\nresults: {p: {unit: Pa, classic: nist}}"
+    )
+    found = rehearse(text, station=station).results["p"]
+    assert (found.classic.systematic, found.classic.random) == approx(
+        (0.005 * found.value, 0.001 * found.value)
+    )
