@@ -2,10 +2,12 @@
 
 import datetime
 import json
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..language.mistakes import InputError
 from ..report.markup import printable
 from ..report.pdf import typeset
 from .instructions import Instruction, readable
@@ -13,7 +15,7 @@ from .mathematics import equation
 from .outline import HEADINGS, Definition, Outline
 
 
-def as_pdf(outline: Outline) -> bytes:
+def as_pdf(outline: Outline, fonts: Sequence[Path] = ()) -> bytes:
     equations: list[str] = []
     data = {
         "date": datetime.date.today().isoformat(),
@@ -22,7 +24,10 @@ def as_pdf(outline: Outline) -> bytes:
     template = Path(__file__).with_name("outline.typ").read_text("utf-8")
     listing = "".join(f"  $display({source})$,\n" for source in equations)
     content = printable(json.dumps(data, ensure_ascii=False)).encode()
-    return typeset(f"{template}\n#whole((\n{listing}))\n", {"outline.json": content})
+    try:
+        return typeset(f"{template}\n#whole((\n{listing}))\n", {"outline.json": content}, fonts)
+    except InputError as error:  # a certificate's fonts are named elsewhere
+        raise InputError.at("", re.sub("under 'fonts'.*", "with --fonts", str(error))) from None
 
 
 def _procedure(outline: Outline, equations: list[str]) -> dict[str, Any]:

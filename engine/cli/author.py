@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .diff import diff, write_output
+from .diff import diff
 from .output import AsJson, print_json, refusing_bad_input, terminal
 from .run import Procedure
 
@@ -52,18 +52,23 @@ def schema(kind: Annotated[Kind, typer.Argument()] = Kind.PROCEDURE, as_json: As
 def show(
     procedure: Procedure,
     pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it as a PDF instead.")] = None,
+    fonts: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FOLDER", help="More fonts, for a script that the PDF's own lack."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Read a procedure back as numbered instructions, with its formulas and how long it takes."""
     from ..authoring.outline import outline
     from ..authoring.pdf import as_pdf
     from ..authoring.terminal import shown
+    from ..report.saving import write_outside_runs
     from ..running.finding import find_procedure
 
     with refusing_bad_input(as_json):
         found = outline(find_procedure(procedure))
         if pdf:
-            write_output(pdf, ".pdf", as_pdf(found))
+            write_outside_runs({pdf: as_pdf(found, fonts or ())})
         if as_json:
             print_json(found.as_json())
         elif pdf:

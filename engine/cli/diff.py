@@ -27,6 +27,7 @@ def diff(
     from ..audit.diff.terminal import shown
     from ..audit.diff.versions import find_versions
     from ..report.html import as_html
+    from ..report.saving import write_outside_runs
 
     if driver.called_by_git(versions):
         terminal().print(*driver.shown_to_git(versions), sep="\n")
@@ -36,20 +37,10 @@ def diff(
             raise InputError.at("", "name two versions, as in: knudsen diff old.yaml new.yaml")
         comparison = compare(*find_versions(*versions))
         if html:
-            write_output(html, ".html", as_html(page.as_document(comparison)))
+            write_outside_runs({html: as_html(page.as_document(comparison))})
     if as_json:
         print_json(comparison.as_json())
     else:
         terminal().print(*shown(comparison), sep="\n")
     if comparison.changes:
         raise typer.Exit(VERDICT_AGAINST)
-
-
-def write_output(path: Path, suffix: str, content: bytes) -> None:
-    """The suffix is demanded, so that a slip of the hand cannot put a page in place of a procedure."""
-    if path.suffix.lower() != suffix:
-        raise InputError.at(str(path), f"give a name that ends in {suffix}")
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError.at(str(path), f"this cannot be written ({error.strerror})") from None

@@ -173,3 +173,9 @@ def test_json(knudsen, write):
         "about": None,
         "formula": None,
     }
+
+
+def test_a_character_that_no_font_has(knudsen, write):
+    result = knudsen("show", write("steps: [note: 真空]"), "--pdf", "out.pdf")
+    assert result.exit_code == 2
+    assert "--fonts" in result.stderr

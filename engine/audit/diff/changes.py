@@ -171,7 +171,7 @@ class _Walk:
         if a.meaning == b.meaning:
             return
         if isinstance(a.source, Procedure) and isinstance(b.source, Procedure):
-            if (a.source, b.source) in self.procedures:
+            if (a.source, b.source) in self.procedures or self._unrelated(a.source, b.source):
                 return
             self.procedures.append((a.source, b.source))
         if a.form == b.form == "mapping":
@@ -180,6 +180,12 @@ class _Walk:
             self._items(old, new)
         else:
             self._found.append(_Found("altered", old, new))
+
+    def _unrelated(self, old: Procedure, new: Procedure) -> bool:
+        """Whether a call now names another procedure that was there before, rather than a renamed one."""
+        root = self._roots[0]
+        others = root.family()[1:] if isinstance(root, Procedure) and root is not old else []
+        return old.file.id != new.file.id and any(each.file.id == new.file.id for each in others)
 
     def _entries(self, old: _At, new: _At) -> None:
         a, b = old.part, new.part

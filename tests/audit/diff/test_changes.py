@@ -190,3 +190,12 @@ def test_moving_an_input_to_an_included_file_is_no_change(write, edited):
         edited("  length: {value: 2 m, rectangular: 1 mm}\n", "", "needs:", "include: more.yaml\nneeds:")
         == []
     )
+
+
+def test_a_renamed_callee_is_compared_but_another_one_is_not(write, edited):
+    for folder in ("old", "new"):
+        for name, seconds in {"one": 1, "two": 2, "copy": 3}.items():
+            write(f"steps: [wait: {seconds} s]", f"{folder}/{name}.yaml")
+    base = "steps: [call: one.yaml, call: two.yaml, note: Then., call: one.yaml]"
+    assert [change["new"] for change in edited("one.yaml]", "two.yaml]", base=base)] == ["two"]
+    assert "3 s" in [change["new"] for change in edited("two.yaml", "copy.yaml", base=base)]

@@ -91,8 +91,7 @@ def test_text_is_never_markup(knudsen, write, tmp_path):
         (["procedure.yaml", "part.yaml"], "compare a file that includes it"),
         (["procedure.yaml", "."], "journal"),
         (["nowhere:procedure.yaml", "procedure.yaml"], "git"),
-        (["procedure.yaml", "procedure.yaml", "--html", "procedure.yaml"], "ends in .html"),
-        (["procedure.yaml", "procedure.yaml", "--html", "absent/d.html"], "cannot be written"),
+        (["procedure.yaml", "procedure.yaml", "--html", "part.yaml/d.html"], "cannot be written"),
     ],
 )
 def test_unusable_input(knudsen, write, arguments, complaint):
