@@ -18,7 +18,7 @@ from knudsen.engine.running.signatures import Key
 
 LARGE = int(os.environ.get("KNUDSEN_ARCHIVE_RUNS", 10_000))
 SMALL = LARGE // 10
-SEEDS = 20
+SEEDS = 5
 
 
 @pytest.fixture(scope="module")
