@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
 
-from .audit.verify import verify
 from .evaluation.curves import fit
 from .evaluation.ducts import transmission
 from .language.mistakes import InputError
@@ -14,7 +13,7 @@ from .running.finding import find_procedure
 from .running.record import Record, open_record
 from .running.starting import Order, TableFile, start
 
-__all__ = ["InputError", "fit", "load", "open_record", "run", "transmission", "verify"]
+__all__ = ["InputError", "fit", "load", "open_record", "run", "transmission"]
 
 
 def load(procedure: str | Path) -> Procedure:
