@@ -1,6 +1,7 @@
 """A control chart as a picture."""
 
 import io
+import warnings
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def draw_chart(chart: Chart, format: str) -> bytes:
     days, when = (start + years * (YEAR.total_seconds() / 86400) for years in (along, series.years))
     lower, centre, upper = map(scale.along, chart.lines(along))
     baseline = np.isin(np.arange(len(when)), chart.baseline)
-    with drawing(3.8) as figure:
+    with drawing(3.8, {"font.family": "DejaVu Sans", "font.size": 8}) as figure:
         axes = figure.subplots()
         axes.fill_between(days, lower, upper, color=INK, alpha=0.06, lw=0)
         axes.plot(days, centre, color=GREY, lw=0.9, label="centre")
@@ -46,7 +47,13 @@ def draw_chart(chart: Chart, format: str) -> bytes:
         if format == "svg":
             return as_svg(figure, transparent=False).encode()
         picture = io.BytesIO()
-        figure.savefig(picture, format=format, dpi=200, metadata={"CreationDate": None})
+        warnings.filterwarnings("error", "Glyph")
+        try:
+            figure.savefig(picture, format=format, dpi=200, metadata={"CreationDate": None})
+        except UserWarning:
+            raise InputError.at(
+                "--plot", "the font lacks a character of a name; draw a .svg instead"
+            ) from None
         return picture.getvalue()
 
 

@@ -278,6 +278,8 @@ class Tolerance(Spec):
 class Certificate(Spec):
     title: Words | None = None
     """What the document is called, if not 'Calibration certificate'."""
+    in_house: Flag = False
+    """Whether it records the laboratory's own work, and so needs no item and no customer."""
     details: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()
     """More details of the item, without which the certificate is a draft."""
     under_test: Annotated[tuple[Name, ...], ONE_OR_MORE] = ()

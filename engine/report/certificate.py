@@ -13,7 +13,7 @@ from .contents import Contents, NotInRun, Stated, paragraphs
 from .document import Block, Document, Fields, Heading, Line, NewPage, Paragraph, Signatures, Span, Table
 from .evidence import Evidence
 from .laboratory import Laboratory
-from .quantities import K, U, headline, other_totals
+from .quantities import K, U, classic_totals, headline, monte_carlo
 
 NOT_STATED = "not stated"
 
@@ -33,6 +33,7 @@ class Certificate:
         self.record = record = evidence.record
         self._procedure = procedure = evidence.plan.procedure
         self._asked = procedure.file.certificate or asked.Certificate.model_construct()
+        self._of_item = bool(procedure.file.results) and not self._asked.in_house
         self._recorded = known.spelled(record.details)
         self.details = self._recorded | known.spelled(details)
         self.issued, self.received = (known.date(self.details, name) for name in ("issued", "received"))
@@ -54,6 +55,10 @@ class Certificate:
         self.sections = [(heading, blocks) for heading, blocks in self._sections() if blocks]
 
     def _refuse_contradictions(self) -> None:
+        if len(self.number) > 50 or not self.number.isprintable():
+            raise InputError.at(
+                "--detail number", "it stands on every page; give one line of up to 50 characters"
+            )
         if self.details.get("replaces") == self.number:
             raise InputError.at("--detail replaces", "a reissue needs a number of its own; give number=TEXT")
         if self.issued and self.issued < self.days[1]:
@@ -71,9 +76,7 @@ class Certificate:
 
     @property
     def title(self) -> str:
-        return self._asked.title or (
-            "Calibration certificate" if self._procedure.file.results else "Record of work"
-        )
+        return self._asked.title or ("Calibration certificate" if self._of_item else "Record of work")
 
     # What it lacks, and what a reader must be warned of
 
@@ -81,7 +84,7 @@ class Certificate:
     def missing(self) -> list[str]:
         """The details without which it is a draft."""
         needed = [
-            *("item", "serial", "customer", "customer_address") * bool(self._procedure.file.results),
+            *("item", "serial", "customer", "customer_address") * self._of_item,
             *known.spelled(dict.fromkeys(self._asked.details, "-")),
             *["calibrated"] * (not self.evidence.measured),
             *["reason"] * ("replaces" in self.details),
@@ -138,7 +141,7 @@ class Certificate:
         yield Fields(
             [
                 *self._fields(("Date of receipt", "received")),
-                ("Date of calibration" if self._procedure.file.results else "Date of the work", days),
+                ("Date of calibration" if self._of_item else "Date of the work", days),
                 ("Place", self.details.get("place", "At the laboratory’s address")),
                 *self._fields(("Date of issue", "issued")),
             ]
@@ -218,7 +221,7 @@ class Certificate:
                 rows += ((each.label, each.fully()) for each in self._contents.columns({label: shown}))
             except NotInRun:
                 rows.append((label, "not recorded"))
-        return rows or [("Ambient", "not recorded")] * bool(self._procedure.file.results)
+        return rows or [("Ambient", "not recorded")] * self._of_item
 
     def _uncertainty(self) -> Iterator[Block]:
         if not self._contents or not self._procedure.file.results:
@@ -239,13 +242,15 @@ class Certificate:
                 *("effective degrees of freedom, relates ", K, " to the coverage probability."),
             ]
         )
-        singles = chain.from_iterable(stated.columns for stated in self.stated if not stated.caption)
-        for value in singles:
-            yield from other_totals(value) if value.uncertain else ()
+        singles = [
+            value for each in self.stated if not each.caption for value in each.columns if value.uncertain
+        ]
+        yield from chain.from_iterable(map(monte_carlo, singles))
         if self._asked.uncertainty:
             yield from self._contents.blocks(self._asked.uncertainty)
         else:
             yield from self._contents.first_budget()
+        yield from classic_totals(singles)
 
     def _traceability(self) -> Iterator[Block]:
         rows = [
@@ -302,6 +307,6 @@ class Certificate:
             logo=self.laboratory.logo if self.laboratory else None,
             marks=list(self.marks),
             footer=f"No. {self.number}" + (f", issued {self.issued}" if self.issued else ""),
-            end=f"End of {self.title[0].lower()}{self.title[1:]}",
+            end="End of the certificate" if self.title.endswith("certificate") else "End of the document",
             paper=own.paper if own else "a4",
         )

@@ -25,7 +25,7 @@ from ..running.record import Record
 from . import notation, plots
 from .conformity import Conformity, read_limits
 from .document import Block, Heading, Line, Paragraph, Picture, Span, symbols
-from .quantities import Column, budget_block, table_block, values_block
+from .quantities import Column, budget_block, table_blocks, values_block
 
 _MOST_BARS = 100
 
@@ -117,7 +117,9 @@ class Contents:
                 yield self._values([replace(each, label=each.label + item.suffix) for each in values])
             case asked.Table():
                 columns = self.columns(part.columns, item)
-                yield self._table(self._filled(part.table) + item.suffix, columns, self._filled(part.note))
+                yield from self._table(
+                    self._filled(part.table) + item.suffix, columns, self._filled(part.note)
+                )
             case asked.Plot():
                 yield from self._plot(part, item)
             case asked.Budget():
@@ -129,7 +131,7 @@ class Contents:
         for name, table in self._procedure.tables.items():
             about = next(each.about for key, each in self._procedure.file.results.items() if key == name)
             columns = [self._result(name if list(table) == [name] else f"{name}.{key}") for key in table]
-            yield self._table(about or notation.in_words(name), columns, "")
+            yield from self._table(about or notation.in_words(name), columns, "")
 
     def first_budget(self) -> Iterator[Block]:
         for stated in self.stated:
@@ -154,25 +156,25 @@ class Contents:
         self.stated.append(Stated("", values))
         return values_block(values)
 
-    def _table(self, caption: str, columns: list[Column], note: str) -> Block:
+    def _table(self, caption: str, columns: list[Column], note: str) -> Sequence[Block]:
         if not all(each.estimates for each in columns):
-            return Paragraph(f"{caption}: there are no rows.")
+            return [Paragraph(f"{caption}: there are no rows.")]
         count = max(len(each.estimates) for each in columns)
         columns = [
             replace(each, estimates=[*each.estimates] * count) if len(each.estimates) == 1 else each
             for each in columns
         ]
         self.stated.append(Stated(caption, columns))
-        return table_block(self._numbered("Table", caption), columns, note)
+        return list(table_blocks(self._numbered("Table", caption), columns, note))
 
     # Text
 
     def _filled(self, text: str | None) -> str:
-        return asked.BLANK.sub(lambda blank: self._blank(blank[1]), text or "")
+        return notation.unbroken(asked.BLANK.sub(lambda blank: self._blank(blank[1]), text or ""))
 
     def _blank(self, name: str) -> str:
         if name in self._record.choices:
-            return self._record.choices[name].replace("_", " ")
+            return notation.choice(self._record.choices[name])
         if name in self._record.results:
             return self._result(name).plainly()
         for key, own in self._procedure.file.inputs.items():
@@ -267,7 +269,10 @@ class Contents:
         )
         caption = re.sub(r"(?<![.?!])$", ".", self._filled(plot.plot).strip() + item.suffix)
         bars_are = "" if bars is None else " The bars are expanded uncertainties."
-        yield Picture(svg, self._numbered("Figure", caption + bars_are))
+        thinned = f" A selection of the {len(xs)} rows is drawn, with the extremes." * (
+            len(xs) > plots.MOST_POINTS
+        )
+        yield Picture(svg, self._numbered("Figure", caption + bars_are + thinned))
 
     # Tolerances
 

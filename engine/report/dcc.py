@@ -7,7 +7,7 @@ from ..language.units import CURRENT, ENERGY, PRESSURE, TIME, Unit
 from . import details as known
 from .certificate import NOT_STATED, Certificate
 from .conformity import Conformity
-from .document import Block, Fields, Line, Paragraph, Span, spans
+from .document import Block, Fields, Paragraph, plain
 from .markup import printable
 from .quantities import Column
 
@@ -166,9 +166,6 @@ def _conformity(judged: Conformity) -> Element:
 
 
 def _sentences(blocks: Sequence[Block]) -> Iterator[str]:
-    def plain(line: Line) -> str:
-        return "".join(span.text if isinstance(span, Span) else span for span in spans(line))
-
     for block in blocks:
         if isinstance(block, Paragraph):
             yield plain(block.text)

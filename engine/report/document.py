@@ -21,6 +21,10 @@ def spans(line: Line) -> Sequence[str | Span]:
     return [line] if isinstance(line, str) else line
 
 
+def plain(line: Line) -> str:
+    return "".join(span if isinstance(span, str) else span.text for span in spans(line))
+
+
 def symbols(text: str) -> list[str | Span]:
     """The text with each letter that stands alone in italics, as the symbol of a quantity."""
     parts = re.split(r"(?<![^\W\d²³¹⁰-₉])([^\W\d_²³¹⁰-₉])(?![^\W\d²³¹⁰-₉])", text)

@@ -23,8 +23,6 @@
 
 #set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", number-width: "tabular", hyphenate: false)
 #set par(leading: 0.58em, spacing: 0.95em)
-// A very long word may break anywhere, so that it stays on the page.
-#show regex("[^\\s\u{200b}]{66,}"): word => word.text.clusters().chunks(12).map(array.join).join("\u{200b}")
 // The font's raised figures are too small for an exponent, which matters as much as any digit.
 #show regex("[⁻⁰¹²³⁴-⁹]+"): set text(size: 1.24em, baseline: 0.1em, top-edge: 0.5em)
 #show heading: it => block(above: 1.6em, below: 0.8em, sticky: true, text(12.5pt, ink, it.body))
@@ -36,8 +34,11 @@
   hidden: hide,
   code: words => text(font: "DejaVu Sans Mono", size: 0.76em, words),
 )
-#let words(line) = if type(line) == str { line } else {
-  for span in line { if type(span) == str { span } else { styles.at(span.style)(span.text) } }
+// A very long word may break anywhere, so that it stays on the page.
+#let long-word = regex("\\S{32,}")
+#let loose(string) = string.replace(long-word, it => it.text.clusters().chunks(8).map(array.join).join("\u{200b}"))
+#let words(line) = if type(line) == str { loose(line) } else {
+  for span in line { if type(span) == str { loose(span) } else { styles.at(span.style)(span.text) } }
 }
 
 #let marks = text(8.5pt, alarm, weight: "bold", tracking: 0.08em, doc.marks.join("  ·  "))
@@ -49,7 +50,8 @@
     if here().page() > 1 {
       set text(9pt, grey)
       block(width: 100%, stroke: (bottom: 0.4pt + grey), inset: (bottom: 4pt), grid(
-        columns: (1fr, auto),
+        columns: (2fr, 3fr),
+        align: (left + bottom, right + bottom),
         column-gutter: 1em,
         doc.issuer, doc.title + " " + doc.reference,
       ))
@@ -137,11 +139,10 @@
   Signatures: it => {
     v(1fr)
     block(breakable: false, inset: (top: 11mm), grid(
-      columns: it.people.map(_ => 1fr),
+      columns: (1fr,) * calc.max(it.people.len(), 2),
       column-gutter: 10mm,
-      stroke: (top: 0.4pt + grey),
       inset: (top: 5pt),
-      ..it.people.map(((part, name)) => [#small(part) \ #name]),
+      ..it.people.map(((part, name)) => grid.cell(stroke: (top: 0.4pt + grey))[#small(part) \ #loose(name)]),
     ))
   },
 )

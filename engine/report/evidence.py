@@ -2,6 +2,7 @@
 
 import datetime
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -123,7 +124,7 @@ class Evidence:
             if own and need.reads and need.reads.dimension == TEMPERATURE:
                 values = [self._as_amended(each)["value"] for each in own]
                 ends = (notation.number(Decimal(f"{end(values):.2f}")) for end in (min, max))
-                label = notation.in_words(name) + " temperature" * ("temperature" not in name)
+                label = notation.in_words(name) + " temperature" * (not re.search("temp|thermo", name))
                 yield (
                     label,
                     " to ".join(notation.with_unit(end, own[0]["unit"]) for end in dict.fromkeys(ends)),

@@ -9,6 +9,7 @@ from .rounding import rounded
 
 _EXACT = Context(prec=1200)
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _GAP = "\u00a0"
 
 
@@ -119,3 +120,14 @@ def in_words(name: str) -> str:
     """A name of the procedure as a label: ``leak_rate`` is Leak rate. A symbol keeps its case."""
     words = name.replace("_", " ")
     return words[0].upper() + words[1:] if re.match("[a-z]{3}", words) else words
+
+
+def choice(word: str) -> str:
+    """The figures of a chemical formula are lowered, as in CO₂."""
+    formula = re.fullmatch(r"((H|He|C|N|O|F|S|D)\d?)+", word)
+    return word.translate(_LOWERED) if formula else word.replace("_", " ")
+
+
+def unbroken(text: str) -> str:
+    """No line may end between a number and the commonest units."""
+    return re.sub(r"(?<=[\d⁰¹²³⁴-⁹]) (?=°C|%|k?Pa\b|K\b)", _GAP, text)

@@ -53,6 +53,8 @@ def _complaint(diagnostic: str) -> str:
             f"no font of the PDF has {' '.join(list(lacking)[:20])}; put one that does in a folder, "
             "and name that under 'fonts' in the laboratory's file"
         )
+    if re.match("error: failed to (decode image|parse SVG|load linked image)", diagnostic):
+        return "the laboratory's logo cannot be read; save it again, as one PNG, JPEG or SVG file"
     return f"the PDF cannot be made: {diagnostic.partition(chr(10))[0].removeprefix('error: ')}"
 
 

@@ -4,14 +4,14 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..evaluation.values import Floats
+from ..evaluation.values import Floats, Indices
 from .markup import printable
 from .notation import scaled_unit, ten_to
 
@@ -23,7 +23,7 @@ INK, ALARM, GREY = "#17365d", "#a61c1c", "#555c66"
 MOST_POINTS = 2000
 
 _STYLE: dict[Any, Any] = {
-    "font.family": "STIXGeneral",
+    "font.family": ["STIXGeneral", "DejaVu Serif"],
     "font.size": 9.5,
     "text.parse_math": False,
     "svg.fonttype": "none",
@@ -72,12 +72,15 @@ class Scale:
 
 
 @contextmanager
-def drawing(height: float) -> Iterator["Figure"]:
-    """An empty figure as wide as the text, and ``height`` inches high, whatever the user's own style is."""
+def drawing(height: float, more: Mapping[Any, Any] = {}) -> Iterator["Figure"]:
+    """An empty figure as wide as the text, and ``height`` inches high, whatever the user's own style is.
+
+    ``more`` are further settings of matplotlib.
+    """
     from matplotlib import style
     from matplotlib.figure import Figure
 
-    with _ONE_AT_A_TIME, style.context(["default", _STYLE]), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, style.context(["default", {**_STYLE, **more}]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")
         yield Figure(figsize=(6.54, height), layout="constrained")
 
@@ -129,10 +132,9 @@ def _label(axes: "Axes", side: str, scale: Scale) -> None:
         axes.set(**{f"{side}scale": "log"})
         narrow = scale.values.max() < 20 * scale.values.min()
         axis = axes.xaxis if side == "x" else axes.yaxis
-        axis.set_major_formatter(lambda value, _: _tick(value))
-        axis.set_minor_formatter(
-            lambda value, _: _tick(value) if narrow and _tick(value)[0] in "1235" else ""
-        )
+        tick = "{:g}".format if scale.values.min() > 0.005 and scale.values.max() < 2e4 else _tick
+        axis.set_major_formatter(lambda value, _: tick(value))
+        axis.set_minor_formatter(lambda value, _: tick(value) if narrow and f"{value:e}"[0] in "1235" else "")
 
 
 def _tick(value: float) -> str:
@@ -140,13 +142,10 @@ def _tick(value: float) -> str:
     return f"{float(digits):g} × ".removeprefix("1 × ") + ten_to(int(power))
 
 
-def _telling_rows(x: Floats, heights: Floats) -> list[int]:
-    """The rows in order of x: all, or of very many the highest and lowest of each stretch."""
+def _telling_rows(x: Floats, heights: Floats) -> Indices:
+    """The rows in order of x: all or, of very many, an even selection with the highest and the lowest."""
     order = np.argsort(x, kind="stable")
     if len(order) <= MOST_POINTS:
-        return list(order)
-    return [
-        rows[position]
-        for rows in np.array_split(order, MOST_POINTS // 2)
-        for position in sorted([heights[rows].argmin(), heights[rows].argmax()])
-    ]
+        return order
+    even = np.linspace(0, len(order) - 1, MOST_POINTS).astype(int)
+    return order[np.union1d(even, [heights[order].argmin(), heights[order].argmax()])]

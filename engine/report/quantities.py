@@ -7,15 +7,14 @@ from decimal import Decimal
 from ..evaluation.estimates import Contribution, Estimate
 from ..language.units import Unit
 from . import notation as n
-from .document import Bar, Fields, Line, Paragraph, Span, Table, spans
+from .document import Bar, Fields, Line, Paragraph, Span, Table, plain, spans
 from .rounding import rounded
 
 U, K = Span("U", "italic"), Span("k", "italic")
 
 _EXACT_DIGITS = 7
-_MOST_SOURCES = 14
-_MOST_COLUMNS = 9
-_LONG = 24  # rows, from which a narrow table is set in two halves
+_MOST_SOURCES = 12
+_HALVES = range(13, 37)  # rows
 
 _Printed = tuple[Line, Sequence[Line]]
 """A column's heading and cells."""
@@ -93,25 +92,42 @@ def _coverage(estimates: Sequence[Estimate], *, factor: bool) -> list[str | Span
     return [U, f" is the expanded uncertainty for a coverage probability of {chances}", *ending]
 
 
-def table_block(caption: Line, columns: Sequence[Column], note: str) -> Table:
-    printed = [each for column in columns for each in _printed(column, factors=True)]
-    if len(printed) > _MOST_COLUMNS:
-        printed = [each for column in columns for each in _printed(column, factors=False)]
-    headings = [heading for heading, _ in printed]
-    rows: list[list[Line]] = [list(row) for row in zip(*(cells for _, cells in printed), strict=True)]
-    if _LONG < len(rows) <= 3 * _LONG and 2 * len(headings) <= _MOST_COLUMNS + 1:
-        half, gap = (len(rows) + 1) // 2, [[Span("00", "hidden")]]
-        second: list[list[Line]] = [*rows[half:], [""] * len(headings)]
-        rows = [[*left, *gap, *right] for left, right in zip(rows[:half], second, strict=False)]
-        headings = [*headings, "", *headings]
-    coverage = _coverage(
-        [each for column in columns if column.uncertain for each in column.estimates], factor=True
-    )
+def table_blocks(caption: Line, columns: Sequence[Column], note: str) -> Iterator[Table]:
+    """What is too wide for the page goes on in another table, which repeats the first column."""
+    first, *others = (list(_printed(column)) for column in columns)
+    pieces = [first]
+    for printed in others:
+        if _fits(pieces[-1] + printed):
+            pieces[-1] = pieces[-1] + printed
+        else:
+            pieces.append(first[:1] + printed)
+    estimates = [each for column in columns if column.uncertain for each in column.estimates]
+    coverage = _coverage(estimates, factor=True)
     remarks = [*coverage, f" {note}" if coverage else note] if coverage or note else ""
-    return Table(headings, rows, "c" * len(headings), caption, remarks)
+    for piece in pieces:
+        headings, cells = zip(*_in_halves(piece), strict=True)
+        title = caption if piece is pieces[0] else [*spans(caption), " (continued)"]
+        rows = list(zip(*cells, strict=True))
+        yield Table(headings, rows, "c" * len(headings), title, remarks if piece is pieces[-1] else "")
 
 
-def _printed(column: Column, *, factors: bool) -> Iterator[_Printed]:
+def _in_halves(printed: list[_Printed]) -> list[_Printed]:
+    """A long, narrow table is set with its second half beside its first."""
+    half = (len(printed[0][1]) + 1) // 2
+    gap: _Printed = ("", [[Span("00", "hidden")]] * half)
+    left = [(heading, cells[:half]) for heading, cells in printed]
+    right: list[_Printed] = [(heading, [*cells[half:], ""][:half]) for heading, cells in printed]
+    return both if half in _HALVES and _fits(both := [*left, gap, *right]) else printed
+
+
+def _fits(printed: list[_Printed]) -> bool:
+    """By the sizes in document.typ, in points. A heading may be broken between its words."""
+    letter, padding = (4.2, 9) if len(printed) > 7 else (4.5, 20)
+    texts = ([*plain(heading).split(), *map(plain, cells)] for heading, cells in printed)
+    return sum(letter * max(map(len, column)) + padding for column in texts) <= 470
+
+
+def _printed(column: Column) -> Iterator[_Printed]:
     estimates = column.estimates
     values = [column.figures(each) for each in estimates]
     spreads = [rounded(each.value, each.U)[1] for each in estimates]
@@ -125,7 +141,7 @@ def _printed(column: Column, *, factors: bool) -> Iterator[_Printed]:
         yield _heading([U], "%", 0), n.aligned(percentages, 0)
     else:
         yield _heading([U], column.unit.text, power), n.aligned(spreads, power)
-    if factors and max(ks := [each.k for each in estimates]) > 1.02 * min(ks):
+    if max(ks := [each.k for each in estimates]) > 1.02 * min(ks):
         yield _heading([K], "1", 0), n.aligned([Decimal(f"{k:.2f}") for k in ks], 0)
 
 
@@ -136,7 +152,7 @@ def _heading(label: Line, unit: str, power: int | None) -> Line:
 def budget_block(caption: Line, estimate: Estimate, words: Mapping[str, str]) -> Table:
     """``words`` stand in for the names of some sources."""
     lines = [line for line in estimate.budget if line.contribution > 1e-6 * estimate.u]
-    listed = [line for line in lines[:_MOST_SOURCES] if line.contribution > 0.01 * estimate.u]
+    listed = [line for line in lines[:_MOST_SOURCES] if line.contribution > 0.03 * estimate.u]
     listed, rest = (lines, []) if len(lines) <= len(listed) + 1 else (listed, lines[len(listed) :])
     sizes = [n.significant(size, 2) for size in (*(line.contribution for line in listed), estimate.u)]
     power = 0 if -2 <= sizes[-1].adjusted() <= 1 else sizes[-1].adjusted()
@@ -173,12 +189,13 @@ def _share(share: float) -> str:
     return f"{100 * share:z.1f}".replace("-", "−")
 
 
-def other_totals(value: Column) -> Iterator[Paragraph]:
-    """A single result's Monte Carlo interval and classic total, if it has them."""
-    [estimate], unit = value.estimates, value.unit.text
-    if trials := estimate.monte_carlo:
+def monte_carlo(value: Column) -> Iterator[Paragraph]:
+    """A single result's Monte Carlo interval, if it has one."""
+    if trials := value.estimates[0].monte_carlo:
         width = (trials.interval[1] - trials.interval[0]) / 2
-        low, high = (n.with_unit(n.number(rounded(end, width)[0]), unit) for end in trials.interval)
+        low, high = (
+            n.with_unit(n.number(rounded(end, width)[0]), value.unit.text) for end in trials.interval
+        )
         verdict: dict[bool | None, list[str | Span]] = {
             True: [" This confirms the stated ", U, "."],
             False: [Span(" This differs from the first-order interval, and is to be preferred.", "bold")],
@@ -187,15 +204,24 @@ def other_totals(value: Column) -> Iterator[Paragraph]:
         text = f"{trials.trials} Monte Carlo trials (JCGM 101:2008) give {low} to {high}"
         lead = f"{value.label}: {text}, for a coverage probability of {n.probability(trials.coverage)}."
         yield Paragraph([lead, *verdict[trials.first_order_adequate]])
-    if classic := estimate.classic:
-        systematic, random, total = (
-            n.percent(part / abs(estimate.value))
-            if value.relative(estimate)
-            else n.with_unit(n.number(n.significant(part, 2)), unit)
-            for part in (classic.systematic, classic.random, classic.total)
-        )
-        yield Paragraph(
-            f"{value.label}: for comparison with older reports, the classic total is {total}, from "
-            f"systematic limits of {systematic} and random errors of {random} (three standard deviations). "
-            "It is not an uncertainty in the sense of JCGM 100."
+
+
+def classic_totals(values: Sequence[Column]) -> Iterator[Table]:
+    """Of the single results that have one. A result that is shown in two units has one row."""
+    labels: dict[tuple[str, ...], str] = {}
+    for value in values:
+        if classic := (estimate := value.estimates[0]).classic:
+            sizes = tuple(
+                n.percent(part / abs(estimate.value))
+                if value.relative(estimate)
+                else n.with_unit(n.number(n.significant(part, 2)), value.unit.text)
+                for part in (classic.systematic, classic.random, classic.total)
+            )
+            labels.setdefault(sizes, value.label)
+    if labels:
+        yield Table(
+            ["Classic total", "Systematic limits", "Random errors (3σ)", "Total"],
+            [[label, *sizes] for sizes, label in labels.items()],
+            "wrrr",
+            note="For comparison with older reports. These are not uncertainties in the sense of JCGM 100.",
         )

@@ -79,14 +79,14 @@ def test_what_cannot_be_charted_is_refused(series, values, decay):
 
 def test_the_command_judges_the_latest_run(measure, knudsen):
     for day, value in enumerate(STEADY[:6], 1):
-        folder = measure(f"r{day}", value, f"2020-01-0{day}", serial="A")
+        folder = measure(f"r{day}", value, f"2020-01-0{day}", serial="A", item="漏")
     shutil.copytree(folder, "runs/copy")
     measure("rejected", -1)
     done = knudsen("history", "chart", "flow", "--decay=2 %/year")
     assert (done.exit_code, done.stdout.splitlines()[-1]) == (0, "The latest run is in control.")
     assert "it was rejected" in done.stderr
     assert "it repeats another" in done.stderr
-    measure("last", 12, "2020-02-01", serial="B")
+    measure("last", 12, "2020-02-01", serial="B", item="漏")
     done = knudsen("history", "chart", "flow", "--json", "--plot=chart.svg")
     assert done.exit_code == 1
     assert [point["flag"] for point in json.loads(done.stdout)["points"]] == [""] * 6 + [
@@ -94,6 +94,7 @@ def test_the_command_judges_the_latest_run(measure, knudsen):
     ]
     assert "the runs differ in serial (A and B)" in done.stderr
     assert "out of control" in Path("chart.svg").read_text()
+    assert "draw a .svg instead" in knudsen("history", "chart", "flow", "--plot=chart.png").stderr
     assert "did you mean flow?" in knudsen("history", "chart", "flw").stderr
 
 

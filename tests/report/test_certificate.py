@@ -93,7 +93,7 @@ def test_a_complete_certificate_says_all_that_is_asked_and_has_no_mark(measure, 
         "Gauge read by the operator G-17 2900-03-31 Room read by the operator none on record",
         "Gauge gain 0.010 normal 123 ∞ 1.2 100.0",
         "Deviations None.",
-        "End of calibration certificate",
+        "End of the certificate",
     ]:
         assert expected in text
     assert marks(knudsen, *complete) == []
@@ -103,6 +103,12 @@ def test_what_is_missing_makes_a_draft_and_is_asked_for(measure, words, knudsen)
     measure(details={"serial": "7", "authorized-by": "The head"})
     assert "DRAFT. Not yet stated: laboratory, item, customer, customer address and issued." in words("run")
     assert "--laboratory FILE --detail item=…" in knudsen("report", "run", "--csv=a.csv").stdout
+
+
+def test_a_record_of_the_laboratorys_own_work_needs_no_customer(run, line, words):
+    assert "stated: laboratory, calibrated, issued and authorised by." in words(
+        run(line("in_house: yes")).folder
+    )
 
 
 def test_a_calculation_is_unapproved_and_must_be_given_its_date(run, line, words, complete):
@@ -185,6 +191,7 @@ def test_a_reissue_names_what_it_replaces_and_what_changed(measure, words, compl
         (["--detail=received=2900-01-01"], "the work began earlier"),
         (["--detail=calibrated=2020-02-02..2020-01-01"], "the last day is before the first"),
         (["--detail=number=A", "--detail=replaces=A"], "a number of its own"),
+        ([f"--detail=number={'9' * 51}"], "up to 50 characters"),
         (["--guard-band"], "give one"),
         (["--csv=run/journal.jsonl"], "name a file outside it"),
         (["--csv=."], "this is not a file"),

@@ -48,7 +48,7 @@ annex: [{heading: More}]
         "Conditions Pressure 1 Pa to 7 Pa",
         "Uncertainty budget: Rate in helium",
         "The gauge 0.010 normal 2.00",
-        "Annex More — End of test report",
+        "Annex More — End of the document",
     ]:
         assert expected in text
     assert "Never" not in text
@@ -65,6 +65,24 @@ results:
     assert "Figure 1. The rise. The bars are expanded" in words(run(line(section)).folder)
     svg = base64.b64decode(re.search(r'base64,([^"]+)', Path("page.html").read_text())[1]).decode()
     assert {"Time &lt;b&gt; $x$ (s)", "Residual", "−1000"} <= set(re.findall(">([^<]+)</text>", svg))
+
+
+def test_a_wide_table_is_continued_and_a_long_one_halved(run, words):
+    columns = ", ".join(f"c{n}: {{formula: t.x * {n}e-20 * g, unit: 1}}" for n in range(1, 9))
+    procedure = f"""
+        inputs: {{g: {{value: 1, standard: 1 %}}}}
+        tables:
+          t: {{columns: {{x: 1}}, rows: [[1], [1000]]}}
+          long: {{columns: {{y: 1}}, rows: {[[n] for n in range(1, 28)]}}}
+        results:
+          wide: {{columns: {{{columns}}}}}
+          tall: {{formula: long.y, unit: 1}}
+    """
+    text = words(run(procedure).folder)
+    assert "Table 1. Wide (continued) c1 c4 U" in text
+    assert all(f"{n}.00 × 10⁻¹⁷" in text for n in range(6, 9))
+    assert "Tall Tall 1 15 2 16" in text
+    assert "13 27 14 Method" in text
 
 
 def test_a_text_gives_the_input_of_a_called_procedure(run, write, words):
@@ -112,7 +130,7 @@ def test_monte_carlo_and_the_classic_total_are_told(run, words):
           square: {formula: z^2, unit: 1}
     """
     text = words(run(procedure, monte_carlo=100_000).folder)
-    assert "the classic total is 7.9 %, from systematic limits of 3.0 % and random errors of 4.9 %" in text
+    assert "Systematic limits Random errors (3σ) Total x 3.0 % 4.9 % 7.9 %" in text
     assert re.search(r"Square: 100000 Monte Carlo trials .* 0.0 to 5.\d, .* to be preferred", text)
 
 

@@ -38,7 +38,7 @@ def test_a_pdf_is_marked_on_every_page_holds_its_dcc_and_is_always_the_same(run,
     for number, text in enumerate(texts, 1):
         assert f"Page {number} of {len(texts)}" in text
         assert "SIMULATED·UNAPPROVED·DRAFT" in text.replace(" ", "")
-        assert ("End of calibration certificate" in text) == (number == len(texts))
+        assert ("End of the certificate" in text) == (number == len(texts))
     pdf = PdfReader(io.BytesIO(content))
     assert (pdf.xmp_metadata.pdfaid_part, pdf.xmp_metadata.pdfaid_conformance) == ("3", "B")
     assert pdf.attachments["dcc.xml"] == [report(folder, "dcc")]
