@@ -1,5 +1,6 @@
 """The account of how a file was read, for people and for a run's record."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -64,6 +65,9 @@ class Understood:
     """What was assumed or looks wrong, and could change a result."""
 
     def lines(self) -> list[str]:
+        return [*self.account(), *(f"Warning: {warning}" for warning in self.warnings)]
+
+    def account(self) -> list[str]:
         """For people. A long list of lines left out is cut short; ``as_json`` has them all."""
         details = [*map(str, self.columns), *map(str, self.left_out[:_MOST_SHOWN])]
         if rest := self.left_out[_MOST_SHOWN:]:
@@ -72,7 +76,6 @@ class Understood:
         return [
             f"{self.file}: {self.rows} rows used ({self.format})",
             *(f"  {detail}" for detail in details),
-            *(f"Warning: {warning}" for warning in self.warnings),
         ]
 
     def as_json(self) -> dict[str, Any]:
@@ -82,6 +85,14 @@ class Understood:
             "left_out": [dict(vars(group)) for group in self.left_out],
             "warnings": list(self.warnings),
         }
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Understood":
+        columns = tuple(ColumnRead(**column) for column in stored["columns"])
+        left_out = tuple(LeftOut(**group) for group in stored["left_out"])
+        return cls(
+            stored["file"], stored["format"], columns, stored["rows"], left_out, tuple(stored["warnings"])
+        )
 
 
 @dataclass

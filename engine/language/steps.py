@@ -1,142 +1,31 @@
 """The kinds of step: the keys of each, and what it demands of them. ``running.steps`` carries them out."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from ...hardware.schema import Spec
 from .bounds import COUNT, DURATION, INTERVAL, SEVERAL
-from .document import Entries, Items, Text
+from .document import Items, Text
 from .formula import Argument, Expression, Formula, parse_argument
 from .kinds import Amount, Group, Kind
-from .mistakes import Place, nearest, quoted, suggestion
+from .mistakes import Place, nearest
 from .statements import Uncertainty
+from .step import KINDS as KINDS
+from .step import Block
+from .step import Interlock as Interlock
+from .step import Interlocks as Interlocks
+from .step import Step as Step
+from .step import Steps as Steps
+from .step import walk as walk
 from .units import SECOND
-from .validation import EACH, ONE_OR_MORE, Misplaced, Name, Words, WrittenQuantity, WrittenUnit, text_of
+from .validation import ONE_OR_MORE, Name, Words, WrittenQuantity, WrittenUnit, text_of
 
 if TYPE_CHECKING:
     from .checker import Checker
 
-KINDS: dict[str, type["Step"]] = {}
-
-
-class Step(Spec):
-    """A step's kind is the first key that its class declares."""
-
-    kind: ClassVar[str]
-    _first: ClassVar[str]
-
-    clause: Words | None = None
-    """Where the source describes this step."""
-
-    @classmethod
-    def __pydantic_init_subclass__(cls, **options: Any) -> None:
-        cls._first = next(iter(cls.__annotations__))
-        cls.kind = cls._first.rstrip("_")
-        KINDS[cls.kind] = cls
-
-    @property
-    def place(self) -> Place:
-        first = getattr(self, self._first)
-        place: Place = (first[0] if isinstance(first, tuple) else first).place
-        return place
-
-    @property
-    def blocks(self) -> tuple[tuple["Step", ...], ...]:
-        """The lists of steps within this one."""
-        return (self.steps,) if hasattr(self, "steps") else ()
-
-    def moves(self) -> dict[Text, str]:
-        """The state that it gives to each valve or switch."""
-        return {}
-
-    def singly(self) -> list["Step"]:
-        """A step for each of its valves, so that each can be tried whatever becomes of the others."""
-        valves = getattr(self, self._first)
-        return (
-            [self.model_copy(update={self._first: (one,)}) for one in valves]
-            if isinstance(valves, tuple)
-            else [self]
-        )
-
-    def makes(self) -> tuple[Text, ...]:
-        """The names that it gives values to."""
-        return ()
-
-    def examine(self, checker: "Checker") -> None:
-        for role, state in self.moves().items():
-            checker.movable(role, state)
-
-
-def walk(steps: tuple[Step, ...]) -> Iterator[Step]:
-    for step in steps:
-        yield step
-        for block in step.blocks:
-            yield from walk(block)
-
-
-def _keys(kind: str) -> set[str]:
-    return {field.alias or name for name, field in KINDS[kind].model_fields.items()}
-
-
-def _step(given: Any, info: ValidationInfo) -> Step:
-    if not isinstance(given, Entries) or not given:
-        raise ValueError("a step is a key and its value, such as '- open: pump_valve'")
-    present = [key for key in given if key in KINDS]
-    kinds = [key for key in present if not any(key in _keys(other) for other in present if other != key)]
-    if len(kinds) > 1:
-        raise Misplaced(kinds[1].place, f"'{kinds[1]}' is a step of its own; start it with a dash")
-    first = next(iter(given))
-    kind = (
-        kinds[0] if kinds and first in _keys(kinds[0]) else nearest(first, KINDS) or next(iter(kinds), None)
-    )
-    if kind is None:
-        raise Misplaced(first.place, f"{quoted(first)} is not a kind of step; {suggestion(first, KINDS)}")
-    return KINDS[kind].model_validate(given, context=info.context)
-
-
-def _not_empty(given: Any) -> Any:
-    if given == []:
-        raise ValueError("there are no steps here; add some")
-    return given
-
-
-Steps = Annotated[tuple[Annotated[Step, PlainValidator(_step)], ...], EACH]
-Block = Annotated[Steps, BeforeValidator(_not_empty)]
 Names = Annotated[tuple[Name, ...], Field(min_length=1), ONE_OR_MORE]
 Formulas = Annotated[dict[Name, Argument], Field(min_length=1)]
-
-
-class Interlock(Spec):
-    keep: Expression
-    """A condition on readings and inputs that must stay true."""
-    otherwise: Words
-    """What to tell the operator when it trips."""
-    action: Literal["abort", "hold"] = "abort"
-    """Whether a trip ends the run, or holds it and then starts the stage again."""
-    resume_when: Expression | None = None
-    """For a hold: when the interrupted stage may start again."""
-    timeout: Argument | None = None
-    """For a hold: how long to wait for that."""
-    every: Argument | None = None
-    """How often to look. Every 5 s if left out."""
-
-    @model_validator(mode="after")
-    def _a_hold_ends(self) -> Self:
-        if self.action == "hold" and not (self.resume_when and self.timeout):
-            raise ValueError("a hold needs 'resume_when', with a threshold of its own, and a 'timeout'")
-        if self.action == "abort" and (self.resume_when or self.timeout):
-            raise ValueError("'resume_when' and 'timeout' belong to a hold; add 'action: hold'")
-        return self
-
-    def examine(self, checker: "Checker") -> None:
-        with checker.unmeasured("an interlock"):
-            checker.condition(self.keep, self.resume_when)
-            checker.bounded(INTERVAL, self.timeout, self.every, fixed=True)
-
-
-Interlocks = Annotated[tuple[Interlock, ...], EACH]
 
 
 class Open(Step):

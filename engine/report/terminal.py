@@ -7,6 +7,7 @@ from rich.console import JustifyMethod, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from ..datafiles import Understood
 from ..evaluation.estimates import Contribution, Estimate
 from ..language.mistakes import listed
 from ..running.record import Record
@@ -32,6 +33,8 @@ def shown(record: Record) -> Iterator[RenderableType]:
         )
     else:
         yield _approval(record)
+    for understood in record.data.values():
+        yield Text("\n".join(Understood.from_json(understood).account()), "dim")
     if record.results:
         yield from _results(record.results)
     for name, rows in record.tables.items():
@@ -88,9 +91,9 @@ def _dof(dof: float | None) -> str:
     return "∞" if dof is None or dof >= 1e6 else f"{dof:.0f}" if dof >= 100 else f"{dof:.3g}"
 
 
-def _like(value: float, estimate: Estimate) -> str:
-    """Another value of the same quantity, to the same digit."""
-    digits = rounded(value, estimate.U)[0]
+def _like(value: float, uncertainty: float) -> str:
+    """A value alone, ending where the uncertainty would."""
+    digits = rounded(value, uncertainty)[0]
     if -3 <= digits.adjusted() < 6 or not digits:
         return f"{digits:f}"
     return f"{float(digits):.{len(digits.as_tuple().digits) - 1}e}"
@@ -106,7 +109,7 @@ def _results(results: dict[str, Estimate]) -> Iterator[RenderableType]:
         yield Text(f"U = k u, for a coverage probability of {' or '.join(sorted(coverages))}.", "dim")
     for name, each in results.items():
         if each.truth is not None:
-            yield f"The bench's true {name} is {_like(each.truth, each)}{_unit(each)}."
+            yield f"The bench's true {name} is {_like(each.truth, each.U)}{_unit(each)}."
 
 
 def _rows(name: str, rows: list[dict[str, Estimate]]) -> RenderableType:
@@ -123,7 +126,7 @@ def _rows(name: str, rows: list[dict[str, Estimate]]) -> RenderableType:
 def _other_totals(name: str, estimate: Estimate) -> Iterator[RenderableType]:
     unit = _unit(estimate)
     if trials := estimate.monte_carlo:
-        scale = estimate.model_copy(update={"U": (trials.interval[1] - trials.interval[0]) / 2})
+        scale = trials.u or (trials.interval[1] - trials.interval[0]) / 4
         mean = "none" if trials.mean is None else _like(trials.mean, scale) + unit
         u = "none (too few degrees of freedom)" if trials.u is None else two_digits(trials.u) + unit
         yield Text(f"\nMonte Carlo of {name}, {trials.trials} trials", "bold")
@@ -157,5 +160,5 @@ def _budget(name: str, estimate: Estimate) -> Iterator[RenderableType]:
 def _own(line: Contribution) -> str:
     if line.u is None:
         return "by row"
-    unit = "SI" if line.unit is None else line.unit.replace("°C", "K")
+    unit = line.unit.replace("°C", "K")
     return two_digits(line.u) + ("" if unit == "1" else f" {unit}")

@@ -18,3 +18,9 @@ def test_files_stand_in_for_recorded_and_collected_tables(run, write, station):
     assert [each.value for each in record.results.values()] == [10, 60, 200]
     assert record.results["p"].u == approx(2)
     assert "turns.t is not a plain reading" in record.warnings[-1]
+
+
+def test_the_terminal_says_how_each_file_was_read(knudsen, write):
+    write("t (s),p (mbar)\n0,1\n1,9.9e9\n2,3\n", "rows.csv")
+    shown = knudsen("run", write(TEXT), "--table", "series=rows.csv", "--table", "turns=rows.csv").stdout
+    assert all(said in shown for said in ("2 rows used", "converted to Pa", "left out line 3"))
