@@ -11,8 +11,8 @@ from typing import Any
 from .plumbing import Part, Pipe, Place
 
 BOX, PIPE = 166, 122  # widths
-HEADING, FITTING, LANE, GAP = 44, 34, 62, 18  # heights
-PAGE = (1050, 400)
+HEADING, FITTING, LANE, GAP = 44, 42, 62, 18  # heights
+PAGE = (1050, 650)
 """The size into which a drawing should fit, if any arrangement can."""
 
 

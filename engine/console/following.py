@@ -113,8 +113,6 @@ def _worth_telling(entry: Entry) -> str:
             return f"Stage {entry['name']}"
         case {"kind": "step", "step": "note" | "hold"}:
             return str(entry["text"])
-        case {"kind": "move"}:
-            return f"{entry['role']} → {entry['state']}"
         case {"kind": "answer"}:
             return f"{entry['name']} = {entry['text']}"
         case {"kind": "amendment"}:

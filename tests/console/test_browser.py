@@ -135,3 +135,19 @@ def test_a_run_that_was_cut_off_is_resumed_and_aborted(page, serve, by_hand):
     press(page, "Abort…")
     press(page, "Abort the run")
     expect(page.get_by_role("status")).to_contain_text("Aborted")
+
+
+def test_axes_suit_their_readings(page, console):
+    page.goto(str(console().base_url))
+
+    def labels(values):
+        script = """async (values) => {
+            const { linear, logarithmic, wantsLogarithm } = await import("./axes.js");
+            return (wantsLogarithm(values) ? logarithmic : linear)(values).ticks.map(([, label]) => label);
+        }"""
+        return " ".join(page.evaluate(script, values))
+
+    assert labels([760, 2e-7]) == "1e−7 1e−5 0.001 0.1 10 1000"
+    assert labels([23.012, 23.047]) == "23.01 23.02 23.03 23.04 23.05"
+    assert labels([-5e-5, 0, 2.9e-4]) == "−1e−4 0 1e−4 2e−4 3e−4"
+    assert labels([0, 0]) == "−1.0 −0.5 0 0.5 1.0"

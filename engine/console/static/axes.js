@@ -4,7 +4,10 @@ import { duration, number } from "./words.js";
 
 const multiples = (step, low, high) => {
   const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, index) => (first + index) * step);
+  return Array.from(
+    { length: Math.floor(high / step + 1e-9) - first + 1 },
+    (_, index) => (first + index) * step,
+  );
 };
 
 /** Whether readings span so many decades that a linear axis would hide the low ones. */
@@ -26,7 +29,9 @@ export function linear(values) {
   const power = largest < 1e-2 || largest >= 1e6 ? Math.floor(Math.log10(largest) + 1e-9) : 0;
   const decimals = Math.max(0, power - Math.floor(Math.log10(step) + 1e-9));
   const label = (value) =>
-    value ? `${(value / 10 ** power).toFixed(decimals)}${power ? `e${power}` : ""}`.replaceAll("-", "−") : "0";
+    value
+      ? `${(value / 10 ** power).toFixed(decimals)}${power ? `e${power}` : ""}`.replaceAll("-", "−")
+      : "0";
   return {
     at: (value) => (value - low) / (high - low),
     ticks: multiples(step, low, high).map((value) => [value, label(value)]),
@@ -41,7 +46,9 @@ export function logarithmic(values) {
   const top = bottom + step * Math.max(Math.ceil((Math.max(...powers) - bottom) / step), 1);
   return {
     at: (value) => (value > 0 ? (Math.log10(value) - bottom) / (top - bottom) : 0),
-    ticks: multiples(step, 0, top - bottom).map((rise) => 10 ** (bottom + rise)).map((value) => [value, number(value)]),
+    ticks: multiples(step, 0, top - bottom).map((rise) => 10 ** (bottom + rise)).map((
+      value,
+    ) => [value, number(value)]),
   };
 }
 

@@ -32,20 +32,31 @@ export function redraw(element, state, children) {
 }
 
 export const card = (kind, title, tools, ...children) =>
-  html("section", { class: `card ${kind}`, "aria-label": title },
-    html("header", {}, html("h2", {}, title), tools), children);
+  html(
+    "section",
+    { class: `card ${kind}`, "aria-label": title },
+    html("header", {}, html("h2", {}, title), tools),
+    children,
+  );
 
 export const table = (headings, rows) =>
-  html("table", {},
+  html(
+    "table",
+    {},
     html("thead", {}, html("tr", {}, headings.map((text) => html("th", { scope: "col" }, text)))),
-    html("tbody", {}, rows.map((cells) => html("tr", {}, cells.map((cell) => html("td", {}, cell))))));
+    html("tbody", {}, rows.map((cells) => html("tr", {}, cells.map((cell) => html("td", {}, cell))))),
+  );
 
 export const badge = (tone, sign, text) =>
   html("span", { class: `badge ${tone}` }, html("span", { "aria-hidden": "true" }, sign), text);
 
 export const notice = (tone, title, ...lines) =>
-  html("div", { class: `notice ${tone}` }, html("strong", {}, title),
-    lines.flat().filter(Boolean).map((line) => html("p", {}, line)));
+  html(
+    "div",
+    { class: `notice ${tone}` },
+    html("strong", {}, title),
+    lines.flat().filter(Boolean).map((line) => html("p", {}, line)),
+  );
 
 /** A label and its control, with room below for a remark. */
 export function field(label, control, remark = html("small")) {
@@ -59,10 +70,18 @@ export function field(label, control, remark = html("small")) {
 /** Ask before something is done that cannot be taken back. */
 export function agreed(title, verb, ...body) {
   return new Promise((resolve) => {
-    const dialog = html("dialog", { "aria-label": title }, html("h2", {}, title), body,
-      html("div", { class: "buttons" },
+    const dialog = html(
+      "dialog",
+      { "aria-label": title },
+      html("h2", {}, title),
+      body,
+      html(
+        "div",
+        { class: "buttons" },
         html("button", { type: "button", autofocus: true, onclick: () => dialog.close() }, "Go back"),
-        html("button", { type: "button", class: "primary", onclick: () => dialog.close("yes") }, verb)));
+        html("button", { type: "button", class: "primary", onclick: () => dialog.close("yes") }, verb),
+      ),
+    );
     dialog.addEventListener("close", () => {
       dialog.remove();
       resolve(dialog.returnValue === "yes");

@@ -5,20 +5,33 @@ import { path, post, worded } from "./server.js";
 import { capital } from "./words.js";
 
 const DETAILS = ["item", "serial", "customer", "operator"];
-const SPEEDS = [[1, "Real time"], [10, "10 times"], [60, "A minute each second"], [600, "10 minutes each second"],
-  [3600, "An hour each second"], ["", "As fast as possible"]];
+const SPEEDS = [
+  [1, "Real time"],
+  [10, "10 times"],
+  [60, "A minute each second"],
+  [600, "10 minutes each second"],
+  [3600, "An hour each second"],
+  ["", "As fast as possible"],
+];
 const OTHERWISE = { asked: "Asked for when the run starts, if left empty.", refused: "Must be given." };
 
 const group = (legend, ...fields) =>
   fields.flat().length > 0 && html("fieldset", {}, html("legend", {}, legend), html("div", {}, fields));
 
 const select = (options, chosen) =>
-  html("select", {}, options.map(([value, text]) =>
-    html("option", { value: String(value), selected: String(value) === chosen }, text)));
+  html(
+    "select",
+    {},
+    options.map(([value, text]) =>
+      html("option", { value: String(value), selected: String(value) === chosen }, text)
+    ),
+  );
 
 export const given = (controls) =>
-  Object.fromEntries(Object.entries(controls).map(([name, { value }]) => [name, value.trim()])
-    .filter(([, text]) => text));
+  Object.fromEntries(
+    Object.entries(controls).map(([name, { value }]) => [name, value.trim()])
+      .filter(([, text]) => text),
+  );
 
 const each = (named, make) =>
   Object.fromEntries(Object.entries(named).map(([name, value]) => [name, make(name, value)]));
@@ -26,7 +39,10 @@ const each = (named, make) =>
 /** The fields for a simulated run's pace, and what they say. */
 export function paceFields() {
   const speed = select(SPEEDS, localStorage.speed ?? "600");
-  const prompts = select([["simulated", "The simulated operator"], ["operator", "I do"]], localStorage.prompts);
+  const prompts = select(
+    [["simulated", "The simulated operator"], ["operator", "I do"]],
+    localStorage.prompts,
+  );
   return {
     fields: [field("Speed", speed), field("Who answers prompts", prompts)],
     read() {
@@ -40,7 +56,9 @@ function inputField(procedure, name, input) {
   const remark = html("small", { "aria-live": "polite" });
   const control = html("input", {
     placeholder: input.default ?? (input.unit === "1" ? "a number" : `… ${input.unit}`),
-    required: input.otherwise === "refused", autocomplete: "off", spellcheck: "false",
+    required: input.otherwise === "refused",
+    autocomplete: "off",
+    spellcheck: "false",
   });
   const idle = [input.about?.replace(/\.?$/, "."), OTHERWISE[input.otherwise]].filter(Boolean).join(" ");
   let timer;
@@ -75,15 +93,32 @@ function tableFields(name, table) {
   const wanted = Object.entries(table.columns).map(([column, unit]) => `${column} (${unit})`).join(", ");
   const remark = [table.about, `Columns: ${wanted}.`, !table.required && "It replaces the procedure’s rows."];
   return {
-    element: html("div", { class: "whole" },
+    element: html(
+      "div",
+      { class: "whole" },
       field(name, file, html("small", {}, remark.filter(Boolean).join(" "))),
-      html("details", {}, html("summary", {}, "The file has other headings, or names no units"),
-        html("div", {}, Object.keys(columns).map((column) =>
-          [field(`Heading of ${column}`, columns[column]), field(`Unit of ${column}`, units[column])])))),
+      html(
+        "details",
+        {},
+        html("summary", {}, "The file has other headings, or names no units"),
+        html(
+          "div",
+          {},
+          Object.keys(columns).map((
+            column,
+          ) => [field(`Heading of ${column}`, columns[column]), field(`Unit of ${column}`, units[column])]),
+        ),
+      ),
+    ),
     async read() {
       const [chosen] = file.files;
       if (!chosen) return [];
-      return [[name, { name: chosen.name, base64: await base64(chosen), columns: given(columns), units: given(units) }]];
+      return [[name, {
+        name: chosen.name,
+        base64: await base64(chosen),
+        columns: given(columns),
+        units: given(units),
+      }]];
     },
   };
 }
@@ -98,7 +133,10 @@ const base64 = (file) =>
 
 export function startForm(form, rehearsed) {
   const inputs = each(form.inputs, (name, input) => inputField(form.procedure, name, input));
-  const choices = each(form.choices, (_, words) => select(words.map((word) => [word, word])));
+  const choices = each(
+    form.choices,
+    (_, words) => select(words.map((word, index) => [index ? word : "", word])),
+  );
   const tables = Object.entries(form.tables).map(([name, table]) => tableFields(name, table));
   const details = Object.fromEntries(DETAILS.map((name) => [name, html("input", { maxlength: 200 })]));
   details.operator.value = sessionStorage.operator ?? "";
@@ -133,7 +171,10 @@ export function startForm(form, rehearsed) {
     if (!error.mistakes) {
       return fill(refused, notice("bad", error.message, "Look under Runs before you start again."));
     }
-    const mistakes = error.mistakes.map((one) => ({ ...one, place: one.place.replace(/^--(set|table) /, "") }));
+    const mistakes = error.mistakes.map((one) => ({
+      ...one,
+      place: one.place.replace(/^--(set|table) /, ""),
+    }));
     for (const { place, message } of mistakes.filter(({ place }) => Object.hasOwn(inputs, place))) {
       inputs[place].say({ ok: false, text: message });
       inputs[place].control.closest("details")?.setAttribute("open", "");
@@ -145,18 +186,30 @@ export function startForm(form, rehearsed) {
   const fields = (open) => Object.values(inputs).filter((one) => one.open === open).map((one) => one.element);
   const preset = fields(false);
   // Enter in a field does not start a run, since a start moves valves.
-  const element = html("form", { onsubmit: (event) => event.preventDefault() },
+  const element = html(
+    "form",
+    { onsubmit: (event) => event.preventDefault() },
     group("What is calibrated", DETAILS.map((name) => field(capital(name), details[name]))),
-    group("Inputs", fields(true), Object.entries(choices).map(([name, control]) => field(name, control)),
-      tables.map((table) => table.element)),
+    group(
+      "Inputs",
+      fields(true),
+      Object.entries(choices).map(([name, control]) => field(name, control)),
+      tables.map((table) => table.element),
+    ),
     preset.length > 0 &&
-      html("details", {}, html("summary", {}, `Inputs that have a value already (${preset.length})`),
-        html("div", {}, preset)),
+      html(
+        "details",
+        {},
+        html("summary", {}, `Inputs that have a value already (${preset.length})`),
+        html("div", {}, preset),
+      ),
     pace && group("Simulation", pace.fields),
     form.overdue.length > 0 && [
       notice("attention", "A calibration is overdue.", form.overdue.map(capital)),
       field("Reason for starting all the same, which is recorded", reason),
     ],
-    refused, button);
+    refused,
+    button,
+  );
   return card("start", "New run", null, element);
 }

@@ -4,7 +4,7 @@ import { fill, html, notice, redraw } from "./elements.js";
 import { showProcedures } from "./procedures.js";
 import { showRun } from "./run.js";
 import { showRuns } from "./runs.js";
-import { Refusal, get, keepLooking, path } from "./server.js";
+import { get, keepLooking, path, Refusal } from "./server.js";
 import { simulatedBadge, stateBadge } from "./words.js";
 
 const main = document.querySelector("main");
@@ -42,17 +42,26 @@ async function showStation() {
   const about = await get("page/about");
   const { station, simulate } = about;
   const name = station ? station.id : simulate ? "Each procedure’s own bench" : "No station";
-  fill(document.getElementById("station"),
-    html("span", { title: station?.title }, name), simulate && simulatedBadge());
+  fill(
+    document.getElementById("station"),
+    html("span", { title: station?.title }, name),
+    simulate && simulatedBadge(),
+  );
   return about;
 }
 
 async function showGoingOn() {
   if (document.body.classList.contains("lost")) await showStation();
-  const runs = (await get("api/v1/runs")).runs.filter((run) => run.status === "running");
-  redraw(document.getElementById("going-on"), runs, () =>
-    runs.map((run) =>
-      html("a", { href: path`#/runs/${run.run}` }, stateBadge(run), html("span", {}, run.procedure.id))));
+  const listed = (await get("api/v1/runs")).runs.filter((run) => run.status === "running");
+  const runs = await Promise.all(listed.map(({ run }) => get(path`api/v1/runs/${run}`)));
+  redraw(
+    document.getElementById("going-on"),
+    runs.map((run) => [run.run, run.activity, run.waiting]),
+    () =>
+      runs.map((run) =>
+        html("a", { href: path`#/runs/${run.run}` }, stateBadge(run), html("span", {}, run.procedure?.id))
+      ),
+  );
   const waiting = runs.some((run) => run.waiting);
   document.title = `${waiting ? "(!) Waiting for you · " : runs.length ? "▶ Running · " : ""}Knudsen`;
 }
@@ -64,11 +73,11 @@ function offerThemes() {
     button.textContent = theme === "dark" ? "Light" : "Dark";
   };
   choose(localStorage.theme ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light"));
-  button.addEventListener("click", () => choose((localStorage.theme = button.textContent.toLowerCase())));
+  button.addEventListener("click", () => choose(localStorage.theme = button.textContent.toLowerCase()));
 }
 
 offerThemes();
 addEventListener("hashchange", navigate);
 navigate();
 showStation().catch(() => {}); // the banner says so
-keepLooking(new AbortController().signal, showGoingOn);
+keepLooking(new AbortController().signal, showGoingOn, () => (document.title = "No contact · Knudsen"));

@@ -4,7 +4,7 @@ import { card, html, redraw, svg } from "./elements.js";
 import { duration, quantity } from "./words.js";
 
 const HEADING = 44;
-const FITTING = 34;
+const FITTING = 42;
 const BOWTIE = "M-13-9v18l26-18v18z";
 const CIRCLE = "M-10 0a10 10 0 1 0 20 0a10 10 0 1 0-20 0";
 const SYMBOLS = {
@@ -18,17 +18,25 @@ const SYMBOLS = {
 };
 const CAPTIONS = { supply: "gas supply", vent: "air", tag: "drawn elsewhere" };
 
-/** Text that is cut short keeps its whole in a tooltip. */
+/** Text of more than `room` letters is set narrow. It is never cut, which could cost it its unit. */
 const text = (kind, x, y, words, room) =>
-  svg("text", { class: kind, x, y }, words.length > room ? `${words.slice(0, room - 1)}…` : words,
-    words.length > room && svg("title", {}, words));
+  svg("text", {
+    class: kind,
+    x,
+    y,
+    textLength: words.length > room && room * 7,
+    lengthAdjust: "spacingAndGlyphs",
+  }, words);
 
 function valve(state) {
   const known = ["open", "closed", "changing"].includes(state) ? state : "unknown";
-  return svg("g", { class: `valve ${known}` },
+  return svg(
+    "g",
+    { class: `valve ${known}` },
     svg("path", { class: "body", d: BOWTIE }),
     known === "open" && svg("path", { class: "through", d: "M-13 0h26" }),
-    known === "closed" && svg("path", { class: "stop", d: "M0-11v22" }));
+    known === "closed" && svg("path", { class: "stop", d: "M0-11v22" }),
+  );
 }
 
 export class Plumbing {
@@ -38,13 +46,24 @@ export class Plumbing {
     const drawn = new Set(parts.flatMap((part) => part.roles));
     this.others = Object.keys(roles).filter((role) => !drawn.has(role));
     this.remark = html("small");
-    this.element = card("plumbing", "Bench", this.remark, this.figure, this.panel);
+    const fold = html("button", {
+      type: "button",
+      class: "quiet",
+      onclick: () => {
+        this.figure.hidden = !this.figure.hidden;
+        fold.textContent = this.figure.hidden ? "Show the drawing" : "Hide the drawing";
+      },
+    }, "Hide the drawing");
+    const tools = html("div", {}, this.remark, drawing.boxes.length > 0 && fold);
+    this.element = card("plumbing", "Bench", tools, this.figure, this.panel);
     this.show(null, {});
   }
 
   show(run, tasks) {
     Object.assign(this, { run, tasks, outputs: run?.outputs ?? {}, readings: run?.readings ?? {} });
-    this.remark.textContent = run && run.status !== "running" ? "As last recorded; it may have changed since" : "";
+    this.remark.textContent = run && run.status !== "running"
+      ? "As last recorded; it may have changed since"
+      : "";
     const ages = Object.keys(this.readings).map((role) => this.age(role));
     const state = [Boolean(run), this.outputs, this.readings, tasks, ages];
     redraw(this.figure, state, () => this.drawing.boxes.length > 0 && this.diagram());
@@ -55,6 +74,12 @@ export class Plumbing {
   age(role) {
     const seconds = this.run.status === "running" ? this.run.elapsed - this.readings[role].t : 0;
     return seconds < 60 ? "" : `${duration(seconds).split(" ", 2).join(" ")} ago`;
+  }
+
+  /** What the operator calls a part, if that is short enough for the drawing. */
+  called(part, role = part.roles[0]) {
+    const label = this.roles[role]?.label.replace(/ \(.*\)$/, "");
+    return label?.length <= 20 ? label : role ?? part.name;
   }
 
   state(role) {
@@ -70,8 +95,12 @@ export class Plumbing {
 
   diagram() {
     const { width, height, pipes, boxes } = this.drawing;
-    const figure = svg("svg", { viewBox: `-2 -6 ${width + 4} ${height + 12}`, role: "group" },
-      pipes.map((pipe) => this.pipe(pipe)), boxes.map((box) => this.box(box)));
+    const figure = svg(
+      "svg",
+      { viewBox: `-2 -6 ${width + 4} ${height + 12}`, role: "group" },
+      pipes.map((pipe) => this.pipe(pipe)),
+      boxes.map((box) => this.box(box)),
+    );
     Object.assign(figure.style, { maxWidth: `${width * 1.1}px`, minWidth: `${width * 0.66}px` });
     return figure;
   }
@@ -84,44 +113,72 @@ export class Plumbing {
     const words = [pipe.way, isValve && this.run ? state || "not known" : state].filter(Boolean).join(": ");
     const upright = pipe.height > 0;
     const [side, x, above, below] = upright ? ["", 18, words ? -2 : 4, 12] : ["middle", 0, -16, 24];
-    return svg("g", { class: `pipe ${state === "removed" ? "removed" : ""}`, "data-part": pipe.name,
-      transform: `translate(${pipe.x + pipe.width / 2} ${pipe.y + pipe.height / 2})` },
-      svg("g", { transform: upright && "rotate(90)" },
+    return svg(
+      "g",
+      {
+        class: `pipe ${state === "removed" ? "removed" : ""}`,
+        "data-part": pipe.name,
+        transform: `translate(${pipe.x + pipe.width / 2} ${pipe.y + pipe.height / 2})`,
+      },
+      svg(
+        "g",
+        { transform: upright && "rotate(90)" },
         svg("path", { class: "line", d: isValve ? `M${-half} 0H-13M13 0H${half}` : `M${-half} 0H${half}` }),
-        isValve ? valve(state) : svg("path", { class: "symbol", d: SYMBOLS[pipe.kind] })),
-      text(`name ${side}`, x, above, pipe.roles[0] ?? pipe.name, 19),
-      text(`state ${side} ${["open", "closed"].includes(state) ? state : ""}`, x, below, words, 19));
+        isValve ? valve(state) : svg("path", { class: "symbol", d: SYMBOLS[pipe.kind] }),
+      ),
+      text(`name ${side}`, x, above, this.called(pipe), 16),
+      text(`state ${side} ${["open", "closed"].includes(state) ? state : ""}`, x, below, words, 16),
+    );
   }
 
   box(box) {
     const caption = this.says(box) || CAPTIONS[box.kind];
-    return svg("g", { class: `box ${box.kind}`, transform: `translate(${box.x} ${box.y})` },
+    return svg(
+      "g",
+      { class: `box ${box.kind}`, transform: `translate(${box.x} ${box.y})` },
       svg("rect", { width: box.width, height: box.height, rx: box.kind === "volume" ? 12 : 3 }),
-      text("title", 12, caption ? 19 : 26, box.name, 19),
-      caption && text("name", 12, 35, caption, 21),
-      box.fittings.map((part, index) => this.fitting(part, HEADING + (index + 0.35) * FITTING)));
+      text("title", 12, caption ? 19 : 26, box.name, 18),
+      caption && text("name", 12, 35, caption, 20),
+      box.fittings.map((part, index) => this.fitting(part, HEADING + (index + 0.35) * FITTING)),
+    );
   }
 
   fitting(part, y) {
-    const says = this.says(part);
     const read = part.roles.find((role) => this.readings[role]);
     const old = read && this.age(read);
-    const name = read ?? part.roles[0] ?? part.name;
-    return svg("g", { class: `fitting ${says === "removed" ? "removed" : ""} ${old ? "old" : ""}`,
-      "data-part": part.name, transform: `translate(21 ${y})` },
+    const value = read ? quantity(this.readings[read]) : this.says(part);
+    const remark = read && [...part.roles.map((role) => this.outputs[role]), old].filter(Boolean).join(" · ");
+    const lines = [["name", this.called(part, read)], ["value", value], ["remark", remark]]
+      .filter(([, words]) => words);
+    return svg(
+      "g",
+      {
+        class: `fitting ${value === "removed" ? "removed" : ""} ${old ? "old" : ""}`,
+        "data-part": part.name,
+        transform: `translate(21 ${y})`,
+      },
       svg("path", { class: "symbol", d: SYMBOLS[part.kind] }),
-      text("name", 17, says ? -3 : 4, name, old ? 19 - old.length : 19),
-      old && text("age end", 139, -3, old, 12),
-      says && text("value", 17, 12, says, 18));
+      lines.map(([kind, words], index) => text(kind, 17, 4 + 14 * index - 7 * (lines.length - 1), words, 17)),
+    );
   }
 
   tile(role) {
     const state = this.state(role);
     const isValve = ["open", "closed"].includes(state);
-    return html("li", { "data-part": role },
+    return html(
+      "li",
+      { "data-part": role },
       isValve && svg("svg", { viewBox: "-15 -13 30 26", "aria-hidden": "true" }, valve(state)),
-      html("div", {},
-        html("small", {}, [this.roles[role].label, this.readings[role] && this.age(role)].filter(Boolean).join(", ")),
-        html("b", {}, state ?? (this.roles[role].reads ? "not read yet" : "not known"))));
+      html(
+        "div",
+        {},
+        html(
+          "small",
+          {},
+          [this.roles[role].label, this.readings[role] && this.age(role)].filter(Boolean).join(", "),
+        ),
+        html("b", {}, state ?? (this.roles[role].reads ? "not read yet" : "not known")),
+      ),
+    );
   }
 }

@@ -13,11 +13,25 @@ const verdicts = new Map();
 export async function showProcedures(name, about, signal) {
   const { procedures } = await get("api/v1/procedures");
   const links = procedures.map((each) =>
-    html("a", { href: path`#/procedures/${each.procedure}`, "aria-current": each.procedure === name && "true" },
-      html("span", {}, each.title), html("small", {}, `${each.procedure} ${each.version ?? ""}`)));
-  const unusable = html("details", { hidden: true }, html("summary", {}, "Those that cannot run here"), html("div"));
-  const shelf = html("nav", { class: `shelf ${name ? "" : "spread"}`, "aria-label": "Procedures" },
-    html("div", {}, links), unusable);
+    html(
+      "a",
+      { href: path`#/procedures/${each.procedure}`, "aria-current": each.procedure === name && "true" },
+      html("span", {}, each.title),
+      html("small", {}, `${each.procedure} ${each.version ?? ""}`),
+    )
+  );
+  const unusable = html(
+    "details",
+    { hidden: true },
+    html("summary", {}, "Those that cannot run here"),
+    html("div"),
+  );
+  const shelf = html(
+    "nav",
+    { class: `shelf ${name ? "" : "spread"}`, "aria-label": "Procedures" },
+    html("div", {}, links),
+    unusable,
+  );
 
   function sort(index) {
     const [form, link] = [verdicts.get(procedures[index].procedure), links[index]];
@@ -57,7 +71,8 @@ const signed = ({ approved, signers, reason }) =>
 
 async function chosen(name, about) {
   const [form, setting] = await Promise.all([
-    get(path`api/v1/procedures/${name}`), get(path`page/procedures/${name}/setting`),
+    get(path`api/v1/procedures/${name}`),
+    get(path`page/procedures/${name}/setting`),
   ]);
   const facts = [
     form.version && `Version ${form.version}`,
@@ -65,17 +80,26 @@ async function chosen(name, about) {
     setting.expected && `expected to take ${setting.expected}`,
   ];
   const usable = !form.mistakes.length;
-  return html("article", {},
-    html("header", { class: "heading" },
+  return html(
+    "article",
+    {},
+    html(
+      "header",
+      { class: "heading" },
       html("h1", { tabindex: -1, "data-first": true }, form.title),
-      html("span", { class: "badges" }, form.simulated && simulatedBadge(), approvalBadge(form.approved))),
+      html("span", { class: "badges" }, form.simulated && simulatedBadge(), approvalBadge(form.approved)),
+    ),
     html("p", { class: "facts" }, facts.filter(Boolean).join(" · ")),
     form.about && html("p", { class: "prose" }, form.about),
     form.source && html("p", { class: "facts" }, `Follows ${form.source}`),
     form.approval && html("p", { class: "facts" }, signed(form.approval)),
     !usable && notice("bad", "This procedure cannot run here.", form.mistakes.map(worded)),
-    html("div", { class: "columns" },
+    html(
+      "div",
+      { class: "columns" },
       usable && startForm(form, about.simulate && form.simulated),
-      setting.steps?.length > 0 && new Steps(setting.steps).element),
-    usable && setting.drawing?.boxes.length > 0 && new Plumbing(setting).element);
+      setting.steps?.length > 0 && new Steps(setting.steps).element,
+    ),
+    usable && setting.drawing?.boxes.length > 0 && new Plumbing(setting).element,
+  );
 }

@@ -3,8 +3,10 @@
 import { fill, html } from "./elements.js";
 import { path, post } from "./server.js";
 
-// For so many milliseconds a new prompt takes no answer, so that the second half of a double click does nothing.
+// For so many milliseconds a new prompt takes no answer, so the second half of a double click does nothing.
 const UNREAD = 700;
+
+const tidied = (hint) => hint.replace(/^-?\d\S*/, (digits) => Number(Number(digits).toPrecision(10)));
 
 export class Prompt {
   constructor(answered) {
@@ -19,6 +21,7 @@ export class Prompt {
   }
 
   form(run, { line, text, typed, complaint, hint }) {
+    const securing = run.activity === "making the bench safe";
     const trouble = html("p", { class: "bad" }, complaint && `✕ ${complaint}`);
     const input = typed && html("input", { "aria-label": text, autocomplete: "off", required: true });
     const button = html("button", { class: "primary", disabled: true }, typed ? "Enter" : "Done");
@@ -42,17 +45,29 @@ export class Prompt {
       focus(input || button);
     }, UNREAD);
 
-    return html("form", {
-      class: "prompt", "data-line": line, "aria-label": "Prompt",
-      onkeydown: (event) => event.repeat && event.key === "Enter" && event.preventDefault(),
-      onsubmit: (event) => {
-        event.preventDefault();
-        send(input ? input.value : "");
+    return html(
+      "form",
+      {
+        class: "prompt",
+        "data-line": line,
+        "aria-label": "Prompt",
+        onkeydown: (event) => event.repeat && event.key === "Enter" && event.preventDefault(),
+        onsubmit: (event) => {
+          event.preventDefault();
+          send(input ? input.value : "");
+        },
       },
-    },
-      html("div", {}, html("small", {}, run.stage && `Stage ${run.stage}`), html("h2", {}, text), trouble, hint && html("p", {}, `The simulated bench says: ${hint}`)),
-      input, button,
-      run.activity === "making the bench safe" &&
-        html("button", { type: "button", onclick: () => send("abort") }, "It cannot be done"));
+      html(
+        "div",
+        {},
+        html("small", {}, securing ? "To make the bench safe" : run.stage && `Stage ${run.stage}`),
+        html("h2", {}, text),
+        trouble,
+        hint && html("p", {}, `The simulated bench says: ${tidied(hint)}`),
+      ),
+      input,
+      button,
+      securing && html("button", { type: "button", onclick: () => send("abort") }, "It cannot be done"),
+    );
   }
 }

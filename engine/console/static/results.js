@@ -4,9 +4,19 @@ import { card, html, notice, table } from "./elements.js";
 import { path } from "./server.js";
 
 const shares = (budget) =>
-  html("ul", { class: "shares" }, budget.map(([name, share]) =>
-    html("li", {}, html("meter", { value: share, "aria-hidden": "true" }),
-      html("span", {}, `${Math.round(100 * share)} %`), html("span", {}, name))));
+  html(
+    "ul",
+    { class: "shares" },
+    budget.map(([name, share]) =>
+      html(
+        "li",
+        {},
+        html("meter", { value: share, "aria-hidden": "true" }),
+        html("span", {}, `${Math.round(100 * share)} %`),
+        html("span", {}, name),
+      )
+    ),
+  );
 
 function values(results) {
   let before;
@@ -16,8 +26,12 @@ function values(results) {
     before = budget;
     return [
       [name, html("small", {}, result.about)],
-      [html("b", { class: "figure" }, result.value), " ", html("span", { class: "figure" }, result.unit),
-        html("small", {}, result.coverage)],
+      [
+        html("b", { class: "figure" }, result.value),
+        " ",
+        html("span", { class: "figure" }, result.unit),
+        html("small", {}, result.coverage),
+      ],
       same ? html("small", {}, "As above") : shares(result.budget),
     ];
   });
@@ -39,13 +53,29 @@ export function results(run, rounded) {
     return record.warnings.length > 0 && notice("attention", "Warnings", record.warnings);
   }
   const link = (format, kind, label) =>
-    html("a", { class: `button ${kind}`, target: "_blank", href: path`api/v1/runs/${run.run}/certificate.${format}` },
-      label);
+    html("a", {
+      class: `button ${kind}`,
+      target: "_blank",
+      href: path`api/v1/runs/${run.run}/certificate.${format}`,
+    }, label);
   const links = run.status === "completed" &&
-    html("div", { class: "buttons" }, link("html", "", "Certificate"), link("pdf", "primary", "Certificate as PDF"));
-  return card("results", "Results", links,
+    html(
+      "div",
+      { class: "buttons" },
+      link("html", "", "Certificate"),
+      link("pdf", "primary", "Certificate as PDF"),
+    );
+  return card(
+    "results",
+    "Results",
+    links,
     run.simulated && notice("simulated", "These figures come from a model, and calibrate nothing."),
     record.warnings.length > 0 && notice("attention", "Warnings", record.warnings),
-    html("div", { class: "wide" }, values(rounded.results),
-      Object.entries(rounded.tables).map(([name, rows]) => rowsOf(name, rows, record.tables[name].length))));
+    html(
+      "div",
+      { class: "wide" },
+      values(rounded.results),
+      Object.entries(rounded.tables).map(([name, rows]) => rowsOf(name, rows, record.tables[name].length)),
+    ),
+  );
 }

@@ -5,7 +5,7 @@ import { given, paceFields } from "./form.js";
 import { Plumbing } from "./plumbing.js";
 import { Prompt } from "./prompt.js";
 import { results } from "./results.js";
-import { Refusal, get, keepLooking, path, post } from "./server.js";
+import { get, keepLooking, path, post, Refusal } from "./server.js";
 import { Steps } from "./steps.js";
 import { Trends } from "./trends.js";
 import { capital, duration, marks, moment, stateBadge } from "./words.js";
@@ -17,6 +17,10 @@ const ENDINGS = {
   failed: "This run failed.",
   rejected: "The results failed the procedure’s checks. They must not be reported.",
   refused: "This run was refused, and nothing was moved.",
+};
+const LEADS = {
+  paused: "Paused, with the valves as they are, after this step",
+  "making the bench safe": "Safe state",
 };
 
 export async function showRun(name, signal) {
@@ -46,14 +50,28 @@ class RunView {
     this.steps = setting.steps?.length > 0 && new Steps(setting.steps);
     this.plumbing = setting.drawing && new Plumbing(setting);
     this.trends = setting.drawing && new Trends(setting.roles);
-    this.element = html("article", { class: "run" },
+    this.element = html(
+      "article",
+      { class: "run" },
       html("header", { class: "heading" }, this.heading, this.state, this.buttons),
       setting.trouble && notice("bad", "The run’s own files cannot be read.", setting.trouble),
-      this.damage, this.refused,
-      html("div", { class: "columns" },
-        html("div", { class: "stack" },
-          this.present, this.prompt.element, this.ending, this.plumbing?.element, this.trends?.element),
-        html("div", { class: "stack aside" }, this.steps?.element, card("log", "Log", null, this.log))));
+      this.damage,
+      this.refused,
+      html(
+        "div",
+        { class: "columns" },
+        html(
+          "div",
+          { class: "stack" },
+          this.present,
+          this.prompt.element,
+          this.ending,
+          this.plumbing?.element,
+          this.trends?.element,
+        ),
+        html("div", { class: "stack aside" }, this.steps?.element, card("log", "Log", null, this.log)),
+      ),
+    );
   }
 
   async look() {
@@ -67,7 +85,9 @@ class RunView {
   }
 
   lose(error) {
-    if (error instanceof Refusal) fill(this.damage, notice("bad", "This page is out of date.", error.message));
+    if (error instanceof Refusal) {
+      fill(this.damage, notice("bad", "This page is out of date.", error.message));
+    }
   }
 
   show(run, history) {
@@ -77,10 +97,23 @@ class RunView {
     this.offer(run);
     fill(this.present, goingOn && !run.waiting && present(run, this.setting));
     this.prompt.show(run);
-    redraw(this.ending, [run.status, run.ended, Boolean(history.rounded)], () => [
-      ENDINGS[run.status] && notice("bad", ENDINGS[run.status], run.reason.split("\n"), RESUMABLE.includes(run.status) && this.setting.foreign),
-      run.record && history.rounded && results(run, history.rounded),
-    ]);
+    const cause = run.activity === "held" && history.events.findLast(({ trouble }) => trouble)?.text;
+    redraw(
+      this.ending,
+      [run.status, run.ended, goingOn || run.lines, Boolean(history.rounded), cause],
+      () => [
+        cause &&
+        notice("attention", cause, "The bench was made safe. The stage starts again when this clears."),
+        ENDINGS[run.status] &&
+        notice(
+          "bad",
+          ENDINGS[run.status],
+          run.reason.split("\n"),
+          RESUMABLE.includes(run.status) && this.setting.foreign,
+        ),
+        run.record && history.rounded && results(run, history.rounded),
+      ],
+    );
     const finished = ["completed", "rejected"].includes(run.status);
     if (this.steps) this.steps.show(history.begun, goingOn ? "present" : finished ? "done" : "stopped");
     this.plumbing?.show(run, history.tasks);
@@ -99,10 +132,17 @@ class RunView {
     const focused = this.buttons.contains(document.activeElement);
     const changed = redraw(this.buttons, offered, () =>
       offered.map((order) =>
-        html("button", {
-          type: "button", onclick: () => this.order(order, run),
-          class: { abort: "danger", resume: "primary", continue: "primary" }[order],
-        }, capital(order), ["abort", "resume"].includes(order) && "…")));
+        html(
+          "button",
+          {
+            type: "button",
+            onclick: () => this.order(order, run),
+            class: { abort: "danger", resume: "primary", continue: "primary" }[order],
+          },
+          capital(order),
+          ["abort", "resume"].includes(order) && "…",
+        )
+      ));
     if (changed && focused) this.buttons.firstChild?.focus();
   }
 
@@ -111,16 +151,27 @@ class RunView {
     const reason = html("input");
     const say = (text) => html("p", {}, text);
     const questions = {
-      abort: ["Abort this run?", "Abort the run",
-        say("The bench is put in its safe state. Every reading is kept, and the run can be resumed.")],
-      resume: ["Resume this run?", "Resume the run",
-        say(`Valves will move: ${run.station ?? "the bench"} is made safe, and set as the interrupted stage ` +
-          "found it. That stage then starts again from its top."), 
-        pace ? pace.fields : field("If a calibration is overdue by now, the reason for going on", reason)],
+      abort: [
+        "Abort this run?",
+        "Abort the run",
+        say("The bench is put in its safe state. Every reading is kept, and the run can be resumed."),
+      ],
+      resume: [
+        "Resume this run?",
+        "Resume the run",
+        say(
+          `Valves will move: ${run.station ?? "the bench"} is made safe, and set as the interrupted stage ` +
+            "found it. That stage then starts again from its top.",
+        ),
+        pace ? pace.fields : field("If a calibration is overdue by now, the reason for going on", reason),
+      ],
     };
     if (questions[order] && !(await agreed(...questions[order]))) return;
     try {
-      await post(path`api/v1/runs/${this.name}/orders`, { order, ...(pace ? pace.read() : given({ allow_overdue: reason })) });
+      await post(path`api/v1/runs/${this.name}/orders`, {
+        order,
+        ...(pace ? pace.read() : given({ allow_overdue: reason })),
+      });
       fill(this.refused);
     } catch (error) {
       fill(this.refused, notice("bad", `The order to ${order} was not taken.`, error.message.split("\n")));
@@ -144,19 +195,34 @@ function heading(run) {
 
 function present(run, setting) {
   const clock = (label, value, remark) =>
-    html("div", { class: "clock" }, html("small", {}, label), html("b", {}, value), html("small", {}, remark));
+    html(
+      "div",
+      { class: "clock" },
+      html("small", {}, label),
+      html("b", {}, value),
+      html("small", {}, remark),
+    );
   const elsewhere = run.prompt &&
     (setting.rehearsed ? "The simulated operator is answering" : "To be answered where the run was started");
   return [
-    html("div", { class: "step" },
-      html("small", {}, elsewhere || (run.stage ? `Stage ${run.stage}` : "Now")),
-      html("b", {}, run.prompt?.text ?? (run.step || capital(run.activity)))),
-    clock(run.step_left !== null && run.at_most ? "Step ends within" : "Left in this step",
-      run.step_left === null ? "–" : duration(run.step_left)),
+    html(
+      "div",
+      { class: "step" },
+      html("small", {}, elsewhere || LEADS[run.activity] || (run.stage ? `Stage ${run.stage}` : "Now")),
+      html("b", {}, run.prompt?.text ?? (run.step || capital(run.activity))),
+    ),
+    clock(
+      run.step_left !== null && run.at_most ? "Step ends within" : "Left in this step",
+      run.step_left === null ? "–" : duration(run.step_left),
+    ),
     clock("Elapsed", duration(run.elapsed), setting.expected && `of ${setting.expected}`),
   ];
 }
 
 const event = ({ t, utc, text, trouble }) =>
-  html("li", { class: trouble && "bad" },
-    html("time", { datetime: utc, title: moment(utc) }, duration(t)), html("span", {}, trouble && "▲ ", text));
+  html(
+    "li",
+    { class: trouble && "bad" },
+    html("time", { datetime: utc, title: moment(utc) }, duration(t)),
+    html("span", {}, trouble && "▲ ", text),
+  );

@@ -10,7 +10,10 @@ export async function showRuns(signal) {
   let runs = [];
   const list = html("div", { class: "wide" });
   const search = html("input", {
-    type: "search", "aria-label": "Find a run", placeholder: "Find a serial, customer, date…", oninput: draw,
+    type: "search",
+    "aria-label": "Find a run",
+    placeholder: "Find a serial, customer, date…",
+    oninput: draw,
   });
 
   function draw() {
@@ -18,9 +21,11 @@ export async function showRuns(signal) {
     const found = runs.filter((run) => words.every((word) => searchable(run).includes(word)));
     redraw(list, [found.length, found.slice(0, SHOWN)], () => [
       found.length > 0 &&
-        table(["Procedure", "Item", "Started", "Took", "State", "Marks"], found.slice(0, SHOWN).map(row)),
-      !found.length && html("p", { class: "empty" }, runs.length ? "No run matches." : "There is no run yet."),
-      found.length > SHOWN && html("p", { class: "empty" }, `Search to find the other ${found.length - SHOWN}.`),
+      table(["Procedure", "Item", "Started", "Took", "State", "Marks"], found.slice(0, SHOWN).map(row)),
+      !found.length &&
+      html("p", { class: "empty" }, runs.length ? "No run matches." : "There is no run yet."),
+      found.length > SHOWN &&
+      html("p", { class: "empty" }, `Search to find the other ${found.length - SHOWN}.`),
     ]);
   }
 
@@ -41,7 +46,10 @@ const searchable = (run) =>
 function row(run) {
   const { item, serial, customer } = run.details;
   return [
-    [html("a", { href: path`#/runs/${run.run}` }, run.procedure?.title ?? run.run), html("small", {}, run.run)],
+    [
+      html("a", { href: path`#/runs/${run.run}` }, run.procedure?.title ?? run.run),
+      html("small", {}, run.run),
+    ],
     [[item, serial].filter(Boolean).join(" · "), html("small", {}, customer)],
     html("time", {}, moment(run.started)),
     html("time", {}, run.ended && duration((new Date(run.ended) - new Date(run.started)) / 1000)),

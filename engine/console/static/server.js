@@ -46,7 +46,7 @@ export function keepLooking(signal, look, failed = () => {}) {
       hurried = false;
       const pause = await look().catch((error) => void failed(error));
       if (hurried) continue;
-      await new Promise((resolve) => setTimeout((wake = resolve), pause ?? 1500));
+      await new Promise((resolve) => setTimeout(wake = resolve, pause ?? 1500));
     }
   })();
   return () => {

@@ -14,7 +14,11 @@ export class Steps {
     // A procedure that is called twice is spelled out only the first time.
     const spelled = everyStep(steps).filter((step) => step.kind === "call" && step.steps.length);
     this.called = new Map(spelled.map((step) => [step.text, step.steps]));
-    Object.assign(this, { steps, toggled: {}, list: html("ol", { tabindex: 0, "aria-label": "Instructions" }) });
+    Object.assign(this, {
+      steps,
+      toggled: {},
+      list: html("ol", { tabindex: 0, "aria-label": "Instructions" }),
+    });
     this.element = card("steps", "Steps", null, this.list);
     this.show({}, "done");
   }
@@ -49,20 +53,32 @@ export class Steps {
       const here = inHand && index === newest;
       const around = here && inner.some((each) => this.line(each) > from);
       const state = around ? "around" : here ? this.latest : begun ? "done" : null;
-      const open = inner.length > 0 && (this.toggled[key] ?? (around || (!within && !Object.keys(this.begun).length)));
+      const open = inner.length > 0 &&
+        (this.toggled[key] ?? (around || (!within && !Object.keys(this.begun).length)));
       const toggle = () => {
         this.toggled[key] = !open;
         this.show(this.begun, this.latest);
       };
-      return html("li", {},
-        html(inner.length ? "button" : "div", {
-          class: `row ${step.kind === "stage" ? "stage" : ""}`, title: [step.text, ...step.remarks].join("\n"),
-          "data-key": key, "data-state": state, "aria-current": here && !around && "step",
-          ...(inner.length ? { "aria-expanded": String(open), onclick: toggle } : {}),
-        },
-          html("span", { class: "sign" }, SIGNS[state]), html("span", { class: "number" }, step.number),
-          html("span", { class: "text" }, brief(step)), around && this.pass(step, from)),
-        open && html("ol", {}, this.rows(inner, key, from, here)));
+      return html(
+        "li",
+        {},
+        html(
+          inner.length ? "button" : "div",
+          {
+            class: `row ${step.kind === "stage" ? "stage" : ""}`,
+            title: [step.text, ...step.remarks].join("\n"),
+            "data-key": key,
+            "data-state": state,
+            "aria-current": here && !around && "step",
+            ...(inner.length ? { "aria-expanded": String(open), onclick: toggle } : {}),
+          },
+          html("span", { class: "sign" }, SIGNS[state]),
+          html("span", { class: "number" }, step.number),
+          html("span", { class: "text" }, brief(step)),
+          around && this.pass(step, from),
+        ),
+        open && html("ol", {}, this.rows(inner, key, from, here)),
+      );
     });
   }
 

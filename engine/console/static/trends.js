@@ -12,13 +12,21 @@ class Chart {
   constructor(role, label, changed) {
     this.plot = html("div");
     this.readout = html("b");
-    this.scale = html("button", { type: "button", class: "quiet", "aria-label": `Logarithmic axis for ${role}`,
+    this.scale = html("button", {
+      type: "button",
+      class: "quiet",
+      "aria-label": `Logarithmic axis for ${role}`,
       onclick: () => {
         this.chosen = this.scale.ariaPressed !== "true";
         changed();
-      } }, "log");
-    this.element = html("figure", { "data-role": role },
-      html("figcaption", {}, html("span", {}, label), this.readout, this.scale), this.plot);
+      },
+    }, "log");
+    this.element = html(
+      "figure",
+      { "data-role": role },
+      html("figcaption", {}, html("span", {}, label), this.readout, this.scale),
+      this.plot,
+    );
     this.element.addEventListener("pointermove", (event) => this.point(event.clientX));
     this.element.addEventListener("pointerleave", () => this.point(null));
   }
@@ -31,10 +39,20 @@ class Chart {
     const log = !this.scale.hidden && (this.chosen ?? wantsLogarithm(values));
     this.scale.ariaPressed = log;
     const width = this.plot.clientWidth || 400;
-    redraw(this.plot, [width, from, to, log, values.length, trend.points.at(-1), superseded.length], () =>
-      values.length
-        ? this.drawn(width, timeline(from, to, width / 72), (log ? logarithmic : linear)(values), log, superseded)
-        : html("p", { class: "empty" }, "Not read in this time."));
+    redraw(
+      this.plot,
+      [width, from, to, log, values.length, trend.points.at(-1), superseded.length],
+      () =>
+        values.length
+          ? this.drawn(
+            width,
+            timeline(from, to, width / 72),
+            (log ? logarithmic : linear)(values),
+            log,
+            superseded,
+          )
+          : html("p", { class: "empty" }, "Not read in this time."),
+    );
     this.point(this.pointer);
   }
 
@@ -47,9 +65,18 @@ class Chart {
     const near = (point, index) => index > 0 && x(point[0]) - x(this.points[index - 1][0]) < 24;
     const path = (kind, points, piece) => svg("path", { class: kind, d: points.map(piece).join("") || null });
     this.cursor = svg("circle", { class: "cursor", r: 5 });
-    return svg("svg", { width, height: HEIGHT, role: "img", "aria-label": `${this.trend.role} against time` },
+    return svg(
+      "svg",
+      { width, height: HEIGHT, role: "img", "aria-label": `${this.trend.role} against time` },
       superseded.filter(([, end]) => time.at(end) > 0).map(([start, end]) =>
-        svg("rect", { class: "superseded", x: x(start), y: TOP, width: x(end) - x(start), height: floor - TOP })),
+        svg("rect", {
+          class: "superseded",
+          x: x(start),
+          y: TOP,
+          width: x(end) - x(start),
+          height: floor - TOP,
+        })
+      ),
       scale.ticks.map(([value, label]) => [
         svg("path", { class: "grid", d: `M${LEFT} ${y(value)}H${width - RIGHT}` }),
         svg("text", { class: "end", x: LEFT - 7, y: y(value) + 4 }, label),
@@ -60,9 +87,15 @@ class Chart {
       ]),
       path("faint", this.points, (point, index) => `${index && !near(point, index) ? "L" : "M"}${at(point)}`),
       path("trace", this.points, (point, index) => `${near(point, index) ? "L" : "M"}${at(point)}`),
-      path("dots", this.points.length < 150 ? this.points : this.points.slice(-1), (point) => `M${at(point)}h0`),
-      log && path("below", this.points.filter(([, value]) => value <= 0), (point) => `M${at(point)}m-4 0h8l-4 6z`),
-      this.cursor);
+      path(
+        "dots",
+        this.points.length < 150 ? this.points : this.points.slice(-1),
+        (point) => `M${at(point)}h0`,
+      ),
+      log &&
+        path("below", this.points.filter(([, value]) => value <= 0), (point) => `M${at(point)}m-4 0h8l-4 6z`),
+      this.cursor,
+    );
   }
 
   /** Show the reading nearest the pointer, or else the latest. */
@@ -74,8 +107,15 @@ class Chart {
       ? this.points.reduce((best, point) => (distance(point) < distance(best) ? point : best))
       : this.trend.points.at(-1);
     const text = quantity({ value, unit: this.trend.unit });
-    redraw(this.readout, [text, pointing && t], () => [pointing && html("small", {}, `at ${duration(t)} `), text]);
-    this.cursor?.setAttribute("transform", pointing ? `translate(${this.x(t)} ${this.y(value)})` : "scale(0)");
+    redraw(
+      this.readout,
+      [text, pointing && t],
+      () => [pointing && html("small", {}, `at ${duration(t)} `), text],
+    );
+    this.cursor?.setAttribute(
+      "transform",
+      pointing ? `translate(${this.x(t)} ${this.y(value)})` : "scale(0)",
+    );
   }
 }
 
@@ -83,11 +123,22 @@ export class Trends {
   constructor(roles) {
     Object.assign(this, { roles, span: Infinity, charts: new Map(), grid: html("div"), key: html("small") });
     this.buttons = SPANS.map(([label, span]) =>
-      html("button", { type: "button", class: "quiet", onclick: () => {
-        this.span = span;
-        this.draw();
-      } }, label));
-    this.element = card("trends", "Trends", html("div", { class: "buttons" }, this.buttons), this.grid, this.key);
+      html("button", {
+        type: "button",
+        class: "quiet",
+        onclick: () => {
+          this.span = span;
+          this.draw();
+        },
+      }, label)
+    );
+    this.element = card(
+      "trends",
+      "Trends",
+      html("div", { class: "buttons" }, this.buttons),
+      this.grid,
+      this.key,
+    );
     new ResizeObserver(() => requestAnimationFrame(() => this.history && this.draw())).observe(this.grid);
   }
 
@@ -101,14 +152,21 @@ export class Trends {
     const trends = this.history.trends.filter(({ points }) => points.length > 1)
       .sort((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind));
     this.buttons.forEach((button, index) => (button.ariaPressed = SPANS[index][1] === this.span));
-    fill(this.key, superseded.length > 0 && "Shaded: readings of a stage that was started again. They do not count.");
+    fill(
+      this.key,
+      superseded.length > 0 && "Shaded: readings of a stage that was started again. They do not count.",
+    );
     for (const { role } of trends.filter(({ role }) => !this.charts.has(role))) {
       this.charts.set(role, new Chart(role, this.roles[role]?.label ?? role, () => this.draw()));
     }
-    redraw(this.grid, trends.map(({ role }) => role), () =>
-      trends.length
-        ? trends.map(({ role }) => this.charts.get(role).element)
-        : html("p", { class: "empty" }, "A trend appears once something has been read twice."));
+    redraw(
+      this.grid,
+      trends.map(({ role }) => role),
+      () =>
+        trends.length
+          ? trends.map(({ role }) => this.charts.get(role).element)
+          : html("p", { class: "empty" }, "A trend appears once something has been read twice."),
+    );
     const to = Math.max(Math.ceil(this.now), ...trends.map(({ points }) => points.at(-1)[0]), 10);
     const first = Math.min(to - 10, ...trends.map(({ points }) => points[0][0]));
     const from = Math.max(to - this.span, first - (to - first) / 20, 0);
