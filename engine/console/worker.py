@@ -24,8 +24,8 @@ from ..running.surroundings import Circumstances
 from .desk import Desk
 from .messages import Start, Upload
 
-LOG = "console.log"
-"""In the folder of runs: whatever a worker had to say once it had nobody to say it to."""
+LOG = ".console.log"
+"""In the folder of runs, where `runs/*` must not match it: what a worker had nobody left to tell."""
 
 
 class Job(BaseModel):
