@@ -6,7 +6,7 @@ about a straight line, whose slope is stated or fitted. The limits are the predi
     centre ± t s √(1 + h),    h = 1/n, plus (x − x̄)² / Σ(x − x̄)² if the slope is fitted,
 
 with Student's t for the 99.73 % of three standard deviations. For normal scatter, a later run of a stable
-standard falls outside with a chance of exactly 0.27 %, however short the baseline is.
+standard falls outside with a chance of 0.27 %, however short the baseline is.
 """
 
 import math
@@ -24,7 +24,7 @@ from .series import Series
 Decay = float | Literal["fit"] | None
 
 ON_ONE_SIDE = 8
-_COVERAGE = math.erf(3 / math.sqrt(2))
+_FALSE_ALARM = math.erfc(3 / math.sqrt(2))
 _FEWEST_DOF = 2
 
 
@@ -56,9 +56,9 @@ class _Line:
     def leverage(self, x: Floats) -> Floats:
         return 1 / self.n + (x - self.middle) ** 2 / self.spread
 
-    def reach(self, x: Floats) -> Floats:
+    def reach(self, x: Floats, chance: float = _FALSE_ALARM) -> Floats:
         rounding = 1e-12 * abs(self.level)
-        return coverage_factor(_COVERAGE, self.dof) * self.s * np.sqrt(1 + self.leverage(x)) + rounding
+        return coverage_factor(1 - chance, self.dof) * self.s * np.sqrt(1 + self.leverage(x)) + rounding
 
 
 class Chart:
@@ -83,17 +83,22 @@ class Chart:
         return _Line.through(self._x[kept], self._y[kept], self.decay)
 
     def _screened(self, kept: Indices) -> Indices:
-        """A wild run would widen the limits enough to hide itself, so it is judged by the others."""
+        """A wild run would widen the limits enough to hide itself, so it is judged by the others.
+
+        As in Grubbs's test, the chance of a false alarm is shared among the runs. A sound baseline then
+        hardly ever loses one, which would narrow its limits.
+        """
         while True:
             x, line = self._x[kept], self._fit(kept)
             studentised = abs(self._y[kept] - line.at(x)) / np.sqrt(np.maximum(1 - line.leverage(x), 1e-9))
             others = np.delete(kept, worst := int(studentised.argmax()))
-            if not self._enough(others) or not self._beyond(self._fit(others))[kept[worst]]:
+            chance = _FALSE_ALARM / len(kept)
+            if not self._enough(others) or not self._beyond(self._fit(others), chance)[kept[worst]]:
                 return kept
             kept = others
 
-    def _beyond(self, line: _Line) -> list[bool]:
-        return list(abs(self._y - line.at(self._x)) > line.reach(self._x))
+    def _beyond(self, line: _Line, chance: float = _FALSE_ALARM) -> list[bool]:
+        return list(abs(self._y - line.at(self._x)) > line.reach(self._x, chance))
 
     def lines(self, years: Floats) -> tuple[Floats, Floats, Floats]:
         """The lower limit, the centre and the upper limit."""

@@ -23,12 +23,12 @@ def test_the_limits_are_a_prediction_interval(series):
 
 
 def test_a_stable_standard_gives_a_false_alarm_as_rarely_as_stated(series):
-    """The chance that a later run is outside, averaged over baselines of six runs."""
+    """The chance that a later run is outside, averaged over baselines of twelve runs."""
     generator, chances = np.random.default_rng(1), []
-    for _ in range(1500):
-        lower, _, upper = Chart(series(generator.normal(size=6))).lines(np.zeros(1))
+    for _ in range(1000):
+        lower, _, upper = Chart(series(generator.normal(size=12))).lines(np.zeros(1))
         chances.append((math.erfc(-lower[0] / 2**0.5) + math.erfc(upper[0] / 2**0.5)) / 2)
-    assert 0.002 < np.mean(chances) < 0.006
+    assert np.mean(chances) == approx(0.0027, abs=3 * stats.sem(chances))
 
 
 def test_a_wild_run_does_not_hide_itself(series):

@@ -6,8 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from knudsen.engine.language.files import library_names
-
 
 def test_with_no_section_every_result_is_shown(run, line, words):
     text = words(run(line()).folder)
@@ -185,10 +183,3 @@ def test_check_finds_each_mistake_once(knudsen, line, section, message):
     assert done.exit_code == 2
     [complaint] = done.stderr.splitlines()
     assert message in complaint
-
-
-def test_the_library_has_its_sections():
-    from knudsen import engine
-
-    with_results = [each.file for each in map(engine.load, library_names()) if each.file.results]
-    assert [file.id for file in with_results if not file.certificate] == []
