@@ -143,3 +143,9 @@ checks:
   - check: base_pressure < highest_base
     otherwise: The base pressure is too high for a calibration. Look for a leak, or bake for longer.
     clause: App. A
+
+certificate:
+  title: Record of a bake-out
+  in_house: yes
+  results:
+    - values: {Base pressure: base_pressure, Temperature at the end of the hold: held_temperature}

@@ -103,3 +103,19 @@ checks:
     otherwise: The days differ by more than the source's control chart allows.
     action: warn
     clause: 5, Figure 14
+
+certificate:
+  title: Report of measurement
+  in_house: yes
+  results:
+    - values:
+        Flow ratio for helium, at 298.15 K and 577 Hz: flow_ratio
+    - table: The ratio on each day
+      columns: {As measured: by_day.as_measured, Referred: by_day.referred}
+  uncertainty:
+    - budget: flow_ratio
+      sources:
+        scatter of steady.p against steady.turn: Scatter of the fill pressure
+        scatter of steady.time against steady.turn: Scatter of the turns' times
+        scatter of chamber.signal: Noise of the helium signal
+        scatter of referred: Scatter between days

@@ -115,3 +115,18 @@ checks:
     otherwise: The times of the turns have a trend. Leave out more early_turns, or soak for longer.
     action: warn
     clause: App. D, IV D
+
+certificate:
+  title: Report of measurement
+  in_house: yes
+  results:
+    - values: {Flow: flow, Time for 20 turns: travel_time}
+    - plot: The time of each turn of the screw, and the line through those that count
+      x: {formula: steady.turn, unit: 1, label: Turn}
+      y: {formula: steady.time, unit: s, label: Time, uncertainty: none}
+      fit: predict(line(steady.turn, steady.time), steady.turn)
+  method: >-
+    Gas left a small working volume while a piston of known area was driven in to hold its pressure. The flow
+    follows from the pressure, the temperature and the rate at which the piston swept out volume. The first
+    {early_turns} turns of the screw were left out.
+  conditions: {Fill pressure: pressure, Temperature of the gas: temperature}

@@ -122,3 +122,33 @@ checks:
   - check: max(points.T) - min(points.T) <= 1 K
     otherwise: The room changed by more than 1 K during the comparison.
     action: warn
+
+certificate:
+  details: position
+  under_test: [gauge_1, gauge_2, gauge_3]
+  results:
+    - The error is how far the reading, less the gauge's zero, lies above the pressure.
+    - {table: Errors, position: 1, columns: {Pressure: errors.pressure, Error: errors.error_1}}
+    - {table: Errors, position: 2, columns: {Pressure: errors.pressure, Error: errors.error_2}}
+    - {table: Errors, position: 3, columns: {Pressure: errors.pressure, Error: errors.error_3}}
+    - plot: The error against the pressure
+      position: 1
+      x: &pressure {formula: errors.pressure, label: Pressure, log: yes}
+      y: {formula: errors.error_1, label: Error}
+    - plot: The error against the pressure
+      position: 2
+      x: *pressure
+      y: {formula: errors.error_2, label: Error}
+    - plot: The error against the pressure
+      position: 3
+      x: *pressure
+      y: {formula: errors.error_3, label: Error}
+  method: >-
+    The gauge shared a chamber with a reference gauge, and warmed up under vacuum for {warm_up}. For each
+    pressure both zeros were read, gas was admitted until the reference was steady, and both were read
+    {readings} times.
+  conditions: {Temperature: temperature}
+  uncertainty:
+    - {budget: errors.error_1, position: 1, row: last, sources: {scatter of shown.gauge_1: Noise of the gauge}}
+    - {budget: errors.error_2, position: 2, row: last, sources: {scatter of shown.gauge_2: Noise of the gauge}}
+    - {budget: errors.error_3, position: 3, row: last, sources: {scatter of shown.gauge_3: Noise of the gauge}}

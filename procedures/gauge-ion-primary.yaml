@@ -124,3 +124,58 @@ results:
     columns:
       pressure: {formula: currents.pressure, unit: Pa, classic: nist}
       sensitivity: {formula: sensitivity, unit: 1/Pa, classic: nist}
+
+certificate:
+  details: [position, manufacturer, model, controller]
+  under_test: [ion_gauge_1, ion_gauge_2]
+  results:
+    - table: Calibration factors in {gas}
+      position: points.gauge
+      columns:
+        Generated pressure: {formula: factors.pressure, uncertainty: relative}
+        Pressure: {formula: factors.pressure, unit: Torr, uncertainty: none}
+        Reading: {formula: points.reading, unit: Pa, digits: 3}
+        Less base: {formula: factors.corrected_reading, digits: 3}
+        Factor: factors.factor
+      note: >-
+        To find the pressure above base vacuum, subtract the reading at base vacuum and multiply by the
+        factor.
+    - plot: The calibration factor against the pressure
+      position: points.gauge
+      x: {formula: factors.pressure, label: Generated pressure, log: yes}
+      y: {formula: factors.factor, label: Calibration factor}
+    - table: Sensitivity in {gas} of the tube on the laboratory's controller
+      position: 3
+      columns:
+        Generated pressure: {formula: sensitivities.pressure, uncertainty: relative}
+        Ion current: {formula: ion_current, unit: A, digits: 4}
+        Emission current: {formula: emission, unit: mA, digits: 4}
+        Sensitivity: sensitivities.sensitivity
+  method:
+    - >-
+      The gauge was mounted on an orifice-flow standard, in which a measured flow of gas through an orifice of
+      calculated conductance generates a known pressure. Below 10⁻⁵ Pa the gas entered below the orifice, so
+      that only a known part of it counted.
+    - >-
+      The gauge was read at base vacuum, and the pressures were then generated in rising order. A gauge with
+      its own controller was calibrated with it as one unit, at the emission current and the bias voltages
+      that the controller sets.
+  uncertainty:
+    - budget: factors.factor
+      position: points.gauge
+      sources: &sources
+        scatter of seen.one: Noise of the gauge
+        scatter of seen.two: Noise of the gauge
+        scatter of seen.current: Noise of the ion current
+        scatter of loaded.drag - residual_drag: Noise of the rotors
+        scatter of zero.drag against zero.frequency: Scatter of the residual drag
+    - {budget: factors.factor, position: points.gauge, row: last, sources: *sources}
+    - {budget: sensitivities.sensitivity, position: 3, row: last, sources: *sources}
+  notes:
+    - >-
+      The results hold for {gas} alone. Another emission current, bias voltage, orientation or air flow round
+      the tube can change them. The uncertainty does not include the gauge's later drift.
+    - >-
+      The tube keeps its sensitivity best if it is not run in air or oxygen, and is degassed only briefly.
+      Leave it for eight hours after degassing, and overnight after a bake. Bake it after it has been open to
+      the air. Take pressures in rising order, starting from a tenth or less of the lowest.

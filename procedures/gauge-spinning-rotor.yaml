@@ -89,3 +89,73 @@ checks:
   - check: 0.8 < accommodation < 1.3
     otherwise: No steel ball has such a coefficient. Check the gas, the ball's size and the plate's seal.
     clause: V, Random Errors
+
+certificate:
+  details: [position, manufacturer, model]
+  under_test: [rotor_1, rotor_1_frequency, rotor_2, rotor_2_frequency]
+  results:
+    - position: 1
+      values:
+        Effective accommodation coefficient in {gas}: accommodation_1
+        Its reciprocal, the calibration coefficient: coefficient_1
+    - position: 2
+      values:
+        Effective accommodation coefficient in {gas}: accommodation_2
+        Its reciprocal, the calibration coefficient: coefficient_2
+    - >-
+      The coefficient holds for {gas} below 0.1 Pa, and only with a ball diameter of {ball_diameter} and a
+      density of {ball_density} entered in the controller. These values are part of the calibration. No
+      correction for viscosity was made.
+    - values:
+        Molar mass of the gas: {formula: molar_mass(gas), unit: g/mol, digits: 5}
+    - table: The single calibrations
+      position: points.rotor
+      columns:
+        Generated pressure: {formula: points.pressure, unit: Pa, uncertainty: relative}
+        Indicated pressure: {formula: "average(points.before, points.after)", unit: Pa, digits: 5}
+        Ratio: {formula: accommodation, unit: 1, digits: 5}
+      note: The indicated pressure is for a coefficient of 1, less the residual drag.
+    - position: 1
+      when: strokes > 1
+      values:
+        Standard deviation of the ratios:
+          {formula: "sd(where(accommodation, points.rotor == 1))", unit: 1, digits: 2}
+    - position: 2
+      when: strokes > 1
+      values:
+        Standard deviation of the ratios:
+          {formula: "sd(where(accommodation, points.rotor == 2))", unit: 1, digits: 2}
+    - plot: The residual drag at base vacuum as the ball slowed, and the line that was subtracted
+      position: zero.log.rotor
+      x: {formula: zero.log.frequency, unit: Hz, label: Frequency of the rotor}
+      y: {formula: zero.log.drag, unit: 1/s, label: Relative deceleration, uncertainty: none}
+      fit: >-
+        if(zero.log.rotor == 1,
+        predict(line(where(zero.log.frequency, zero.log.rotor == 1), where(zero.log.drag, zero.log.rotor == 1)),
+        zero.log.frequency),
+        predict(line(where(zero.log.frequency, zero.log.rotor == 2), where(zero.log.drag, zero.log.rotor == 2)),
+        zero.log.frequency))
+  method: >-
+    The ball, thimble, suspension head and controller were calibrated together on an orifice-flow standard, in
+    which a measured flow of gas through an orifice of calculated conductance generates a known pressure.
+    After the ball had been spun up and left to cool, its residual drag was followed overnight against its
+    frequency. That drag was subtracted from each reading.
+  uncertainty:
+    - budget: accommodation_1
+      position: 1
+      sources: &sources
+        scatter of loaded.drag - residual_drag: Noise of the rotor
+        scatter of zero.drag against zero.frequency: Scatter of the residual drag
+    - {budget: accommodation_2, position: 2, sources: *sources}
+    - >-
+      The uncertainty does not include the noise of your own readings, or a later change of the ball's
+      surface. Find the first from repeated readings at base vacuum.
+  notes:
+    - >-
+      Enter the temperature of the gas before each use. Above about 0.05 Pa the gauge is no longer linear, and
+      the controller also needs the viscosity. Another gas has another coefficient, and another thimble or
+      head may change it.
+    - >-
+      Measure the residual drag, and how it depends on the frequency, each time that the ball is suspended.
+      Wait some seven hours after spinning it up from rest. Stop the ball before it is lowered, keep it from
+      scratches and corrosive gases, and keep varying magnetic fields away.

@@ -146,3 +146,22 @@ checks:
     otherwise: The flow is above the range for which the method was published.
     action: warn
     clause: "4"
+
+certificate:
+  results:
+    - values:
+        Flow of nitrogen at standard density: flow
+        Mass flow: mass_flow
+        Molar flow: molar_flow
+    - >-
+      The flow holds for an absolute pressure of {inlet_pressure} before the hole, for gas at
+      {bath_temperature}, and while it is choked. The standard density is {standard_density}.
+    - table: The collections
+      columns:
+        Time: {formula: collected.time, unit: s, digits: 5}
+        Inlet pressure: {formula: collected.inlet, unit: kPa, digits: 5}
+        Referred mass flow: {formula: mass_flows, unit: kg/s}
+  method: >-
+    A diverter turned the flow through the hole into an evacuated tank of known volume, which stood in a water
+    bath, and back again. The mass collected follows from the density of the gas before and after.
+  conditions: {Temperature of the tank: bath_temperature}

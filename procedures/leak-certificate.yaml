@@ -100,3 +100,55 @@ checks:
     otherwise: The uncertainty is below that of the source's flowmeter. Are the flowmeter's errors in it?
     action: warn
     clause: App. D, Table I
+
+certificate:
+  details: [manufacturer, leak_type]
+  results:
+    - values:
+        Flow of helium with the leak at 23 °C: leak_rate
+        The same as a throughput: {formula: leak_rate, unit: atm cm³/s @ 0 °C}
+    - With the leak at a temperature T, in kelvins, from 0 °C to 50 °C, its flow is
+    - equation: L = A T exp(−B / T)
+    # A and B are so closely correlated that rounding each to its uncertainty would change the flow.
+    - values:
+        Constant A: {formula: A, digits: 5}
+        Constant B: {formula: B, digits: 6}
+    - The annex lists the flow, with its uncertainty, for each degree.
+  method:
+    - >-
+      The leak was held near 23 °C and compared, on several days, with a constant-pressure flowmeter. A mass
+      spectrometer showed when both gave the same pressure of helium above an orifice. The flowmeter fed the
+      leak's own chamber in one comparison, and the chamber below the orifice in the other (flow division).
+      The mean with the smaller uncertainty is reported. The temperature coefficient B was measured
+      separately.
+    - table: The flow at 23 °C on each day
+      columns:
+        Through the upper chamber: {formula: daily.upper, unit: mol/s}
+        By flow division: {formula: daily.lower, unit: mol/s}
+    - values:
+        Mean through the upper chamber: by_upper
+        Mean by flow division: by_lower
+  uncertainty:
+    - budget: leak_rate
+      sources:
+        scatter of daily.upper: Scatter between days
+        scatter of daily.lower: Scatter between days
+    - The uncertainty holds at the time of the calibration. That of B adds to it away from 23 °C.
+    - values:
+        Temperature coefficient B: B
+        To add to the classic total, for each degree from 23 °C: {formula: per_degree, unit: "%/K", digits: 2}
+  notes:
+    - >-
+      The reservoir empties. From its stated volume and pressure, the flow is expected to fall by
+      {yearly_decay} in a year at 23 °C, and faster when it is warm. This was calculated, and not measured.
+    - >-
+      Store the leak with any shut-off valve open and a dust cap on its port. Before use, keep it at its
+      working temperature for a day and pump it for three hours or more. Compare it with other leaks from time
+      to time. Its glass element is fragile.
+  annex:
+    - table: The flow of helium against the leak's temperature, at the time of the calibration
+      columns:
+        Temperature: rate_against_temperature.T
+        Flow: {formula: rate_against_temperature.rate, uncertainty: relative}
+        Throughput: {formula: rate_against_temperature.rate, unit: scc/s, uncertainty: none}
+      note: One scc is the gas in 1 cm³ at 101.325 kPa and 0 °C, or 4.4615 × 10⁻⁵ mol.

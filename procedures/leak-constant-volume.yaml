@@ -117,3 +117,28 @@ checks:
     otherwise: The leak is outside the range for which the method was published.
     action: warn
     clause: "4"
+
+certificate:
+  results:
+    - values:
+        Flow with the leak at 23 °C: molar_flow
+        The same as a throughput: leak_rate
+        Flow at the leak's temperature of {leak_temperature}: as_measured
+    - table: The single rises
+      columns:
+        Rate of rise: {formula: rises.rate, unit: Pa/s, digits: 5}
+        Temperature of the leak: {formula: rises.T_leak, unit: °C, digits: 4}
+        Flow at 23 °C: {formula: referred, unit: mol/s}
+  method: >-
+    The leak filled an evacuated volume of known size six times, and each rise of pressure was timed. The flow
+    from the walls was measured with a plug before and after, and subtracted. The result was referred to 23 °C
+    with a temperature coefficient of {temperature_coefficient}.
+  conditions:
+    Temperature of the leak: leak_temperature
+    Temperature of the gas: {formula: rises.T, unit: °C, digits: 4}
+    Flow from the walls: background
+  uncertainty:
+    - budget: molar_flow
+      sources:
+        scatter of isothermal against rise.t: Scatter within the rises
+        scatter of referred: Scatter between the rises

@@ -100,3 +100,9 @@ results:
 checks:
   - check: helium_signal > 5 * u(helium_signal)
     otherwise: The leak gives too little helium signal. Is its own valve open?
+
+certificate:
+  title: Record of fitting a leak
+  in_house: yes
+  results:
+    - values: {Pressure in the manifold: base_pressure, Signal of helium from the leak: helium_signal}

@@ -66,3 +66,13 @@ results:
   leak_rate: {unit: mol/s, classic: nist, about: With the leak at 23 °C}
   rate_as_measured: {unit: mol/s, classic: nist, about: With the leak at the temperature that it had}
   leak_temperature_read: {formula: leak.leak_T, unit: °C}
+
+certificate:
+  results:
+    - values:
+        Flow of helium with the leak at 23 °C: leak_rate
+        Flow at the leak's temperature of {leak_temperature_read}: rate_as_measured
+  method: >-
+    The leak fed the chamber above an orifice, and a constant-pressure flowmeter then fed the one below it.
+    The flowmeter was adjusted until a mass spectrometer showed the same signal of helium for both. Its flow
+    was measured, and divided by the chambers' flow ratio of {flow_ratio}.

@@ -65,3 +65,12 @@ results:
   rate_as_measured: {unit: mol/s, classic: nist, about: With the leak at the temperature that it had}
   leak_temperature_read: {formula: leak.leak_T, unit: °C}
   pumping_factor: {unit: 1, about: The last factor of equation 10}
+
+certificate:
+  results:
+    - values:
+        Flow of helium with the leak at 23 °C: leak_rate
+        Flow at the leak's temperature of {leak_temperature_read}: rate_as_measured
+  method: >-
+    The leak, and then a constant-pressure flowmeter, fed the chamber above an orifice. The flowmeter was
+    adjusted until a mass spectrometer showed the same signal of helium for both, and its flow was measured.

@@ -166,8 +166,8 @@ certificate:
         Throughput by clause 6.3 of the standard: by_the_standard
     - >-
       The leak rate is for air that flows from the atmosphere into a vacuum. It includes the leak's own volume
-      and the temperature of the gas, and rests on a line through the readings. The standard's own figure rests
-      on the first and the last reading alone.
+      and the temperature of the gas, and rests on a line through the readings. The standard's own figure
+      rests on the first and the last reading alone.
     - plot: The rise of pressure with the leak fitted, and the line through it
       x: {formula: steady.t, unit: min, label: Time}
       y: {formula: steady.p, unit: Torr, label: Pressure, uncertainty: none}

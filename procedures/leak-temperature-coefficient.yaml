@@ -144,3 +144,27 @@ checks:
   - check: all(0 V < compared.unknown < full_scale) and all(0 V < compared.standard < full_scale)
     otherwise: A signal is outside the range for which the detector's linearity is known.
     clause: "5"
+
+certificate:
+  results:
+    - values:
+        Temperature coefficient B: temperature_coefficient
+        Relative change of the flow at 23 °C: {formula: linear_coefficient, unit: "%/K"}
+        Flow at 23 °C, from the standard leak: leak_rate
+    - {text: "At a temperature T, in kelvins, the flow is", when: permeates}
+    - {equation: L = A T exp(−B / T), when: permeates}
+    - plot: The flow against the leak's temperature, and the fitted curve
+      x: {formula: compared.T, unit: °C, label: Temperature}
+      y: {formula: rate, unit: mol/s, label: Flow, uncertainty: none}
+      fit: if(permeates, predict(exponential, compared.T), predict(linear, compared.T - 23 °C))
+      residuals: relative
+  method: >-
+    The leak stood in a bath, and was left for {soak} at each temperature. A leak detector then compared it
+    {points} times with a standard leak near room temperature, and its zero was read before and after.
+  conditions:
+    Temperature of the leak: {formula: compared.T, unit: °C}
+    Temperature of the standard leak: {formula: compared.standard_T, unit: °C}
+  uncertainty:
+    - budget: temperature_coefficient
+      sources:
+        scatter of readings.signal: Noise of the detector

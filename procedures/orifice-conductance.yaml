@@ -35,3 +35,19 @@ results:
   transmission: {unit: 1, classic: nist, about: "K, referred to the throat"}
   effective_area: {unit: cm2, about: The conductance over the mean molecular speed}
   mean_return: {unit: 1, about: "A/b, the mean chance of escaping backward from the wall below the throat"}
+
+certificate:
+  title: Report of calculation
+  in_house: yes
+  results:
+    - values:
+        Conductance for {gas} at {stated_at}: conductance
+        Transmission probability, referred to the throat: transmission
+        Conductance over the mean molecular speed: effective_area
+  method: >-
+    The transmission probability in molecular flow was calculated from the orifice's dimensions, by solving
+    Clausing's equation for walls that scatter diffusely.
+  conditions:
+    Diameter of the throat: {formula: throat_diameter, unit: mm}
+    Diameter of the lapping ball: {formula: lapping_ball, unit: mm}
+    Depth of the lapping: {formula: lapping_depth, unit: mm}

@@ -96,3 +96,22 @@ checks:
     otherwise: A rotor is good to 1 % only above 1e-4 Pa. Raise upper_pressure.
     action: warn
     clause: III, Orifice
+
+certificate:
+  title: Report of measurement
+  in_house: yes
+  results:
+    - values:
+        Upper pressure over lower, in {gas}: pressure_ratio
+        Factor for the flow back through the orifice: back_flow_factor
+    - table: The cycles
+      columns:
+        Upper pressure: {formula: pairs.upper, unit: Pa, digits: 5}
+        Lower pressure: {formula: pairs.lower, unit: Pa, digits: 4}
+        Ratio: {formula: pairs.upper / pairs.lower, unit: 1}
+      note: The pressures are as the rotor indicates them.
+  uncertainty:
+    - budget: pressure_ratio
+      sources:
+        scatter of zero.drag against zero.frequency: Scatter of the residual drag
+        scatter of pairs.upper / pairs.lower: Scatter between cycles

@@ -74,3 +74,7 @@ checks:
   - check: final_overpressure < 10 kPa
     otherwise: The chamber is well above the room's pressure. Let it down before loosening a flange.
     clause: IV, Venting
+
+certificate:
+  title: Record of venting
+  in_house: yes

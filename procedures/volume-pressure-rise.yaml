@@ -137,3 +137,25 @@ checks:
   - check: sd(residuals(curve)) < 0.3 % and sd(ratios) < 0.3 %
     otherwise: The rates scatter by more than 0.3 %, three times the worst in Table 1. Is the getter active?
     clause: Table 1
+
+certificate:
+  results:
+    - values:
+        Volume, from the leak to the pump valve: volume
+        Volume with the extension over that without: ratio
+        Volume by the paper's equation 4: by_the_paper
+    - plot: The rate of rise without the extension, against the leak's temperature
+      x: {formula: alone.T, unit: °C, label: Temperature of the leak}
+      y: {formula: alone_rates, unit: Pa/s, label: Rate of rise, uncertainty: none}
+      fit: predict(curve, alone.T)
+      residuals: relative
+  method: >-
+    A helium permeation leak filled the chamber, first alone and then with {added_volume} added. A spinning
+    rotor gauge followed the pressure. The ratio of the two rates of rise, at one temperature of the leak,
+    gives the volume with the blank flange fitted.
+  uncertainty:
+    - budget: volume
+      sources:
+        scatter of isothermal against rise.t: Scatter within the windows
+        scatter of alone_rates against alone.T: Scatter about the curve
+        scatter of ratios: Scatter of the ratios

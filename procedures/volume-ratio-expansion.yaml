@@ -109,3 +109,17 @@ results:
 checks:
   - check: max(ratios) - min(ratios) < 0.1 % * expansion_ratio
     otherwise: The expansions differ by more than 0.1 %. Lengthen the settling, or steady the room.
+
+certificate:
+  results:
+    - values:
+        Both volumes together over the small one: expansion_ratio
+    - table: The single expansions
+      columns:
+        Density before: {formula: densities.filled, unit: kg/m³, digits: 6}
+        Density after: {formula: densities.large, unit: kg/m³, digits: 6}
+        Ratio: {formula: ratios, unit: 1}
+  method: >-
+    Nitrogen at about {fill_pressure} expanded from the small volume into the large, evacuated one. The ratio
+    follows from its pressures and temperatures before and after, less the large volume's own rise of
+    pressure.
