@@ -8,7 +8,7 @@ demo: .venv/built
 	$(BIN)/knudsen run leak-rate-of-rise --simulate
 
 test: .venv/tested-with
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/tested-with
 	$(BIN)/ruff check .

@@ -29,7 +29,12 @@ setup(
         extensions,
         build_dir="build/cython",
         include_path=["_core"],
-        compiler_directives={"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True},
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": False,
+            "wraparound": False,
+            "cdivision": True,
+        },
     ),
     options={"build_ext": {"parallel": 2}},
 )

@@ -149,7 +149,9 @@ def test_synced_readings_against_a_peer(benchmark, series, module, peer, monkeyp
     assert theirs / ours >= 2
 
 
-def test_check_against_starting_pint(benchmark):
+def test_check_against_starting_pint(benchmark, monkeypatch):
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # an installed package has its bytecode
+
     def command(*words):
         return lambda: subprocess.run([sys.executable, *words], check=True, capture_output=True)
 

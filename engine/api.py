@@ -1,5 +1,6 @@
 """The Python face of Knudsen."""
 
+import signal
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Literal
@@ -37,6 +38,7 @@ def run(
     """Do what ``knudsen run`` does. ``earlier`` gives, for an input, a run's folder and one of its results.
 
     Raises InputError if the run is refused. Any other ending is in the record's ``status``.
+    Ctrl-C or SIGTERM stops the run safely, and then has its usual effect on the program.
     """
     order = Order(
         procedure,
@@ -50,7 +52,9 @@ def run(
         Path(record) if record else None,
         details=details or {},
     )
-    found = start(order, Control())
+    found = start(order, control := Control())
+    if control.signal:
+        signal.raise_signal(control.signal)
     if found.status == "refused":
         raise InputError.at("", found.reason)
     return found

@@ -22,6 +22,9 @@ _SIGNALS = [
 
 
 def send(folder: Path, order: Order) -> None:
+    with suppress(FileNotFoundError):
+        if (folder / _FILE).read_bytes() == b"abort":  # nothing takes that back
+            return
     write_whole(folder / _FILE, order.encode(), synced=False)
 
 
@@ -53,6 +56,8 @@ class Control:
         self.paused = False
         self.unattended = False
         """Whether there is no use in waiting for the operator, even for the safe state."""
+        self.signal: int | None = None
+        """The latest that was taken."""
         self._next_look = 0.0
 
     def look(self, folder: Path | None) -> None:
@@ -64,7 +69,7 @@ class Control:
             order = taken.read_bytes()
             taken.unlink()
             if order == b"abort":
-                self.abort = self.abort or "stopped by 'knudsen abort'"
+                self.abort = self.abort or "stopped by an order to abort"
             else:
                 self.paused = order == b"pause"
 
@@ -81,6 +86,7 @@ class Control:
                 signal.signal(number, action)
 
     def _signalled(self, number: int, _: FrameType | None) -> None:
+        self.signal = number
         self.unattended = bool(self.abort) or number != signal.SIGINT
         self.abort = (
             self.abort or f"stopped by {'Ctrl-C' if number == signal.SIGINT else signal.Signals(number).name}"

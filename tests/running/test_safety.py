@@ -14,6 +14,7 @@ from knudsen.engine import InputError, open_record
 from knudsen.engine.running import clocks
 from knudsen.engine.running import journal as journals
 from knudsen.engine.running.control import Control, send
+from knudsen.engine.running.rehearsal import Rehearsal
 from knudsen.engine.running.resuming import resume
 from knudsen.engine.running.starting import Order, start
 from knudsen.engine.running.states import TRANSITIONS, State
@@ -232,3 +233,10 @@ def test_wire_faults_let_no_wrong_reading_in(tmp_path):
     tally = campaigns.wire_faults(tmp_path, 10)
     assert tally["completed"]
     assert not tally["unsafe"]
+
+
+def test_a_program_that_runs_a_procedure_is_interrupted_once_the_bench_is_safe(order, run, monkeypatch):
+    monkeypatch.setattr(Rehearsal, "read", lambda *_: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        run(order.procedure, station=order.station, simulate=True, record=order.record)
+    assert rig.valves(order.record) == rig.SAFE
