@@ -3,7 +3,15 @@
 #define CONE_LANES 8
 #define CONE_MAX_ORDER 20
 
+/* Where the loader can choose between copies of a function, one of them uses AVX2. All give the same bits. */
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#define CONE_WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define CONE_WIDE
+#endif
+
 /* moments[m] = the sum over i of terms[i] T_m(x[i]), for m < order, which is even. */
+CONE_WIDE
 static void chebyshev_moments(int count, const double *x, const double *terms, int order, double *moments)
 {
     double sums[CONE_MAX_ORDER][2];
@@ -33,8 +41,8 @@ static void chebyshev_moments(int count, const double *x, const double *terms, i
 }
 
 /* Subtract from a row the multiples of four finished rows, from row k on, that clear its columns there. */
-static void clear_four(int n, int stride, int k, const double *__restrict a, double *__restrict row,
-                       const double *known, double *x)
+static inline void clear_four(int n, int stride, int k, const double *__restrict a, double *__restrict row,
+                              const double *known, double *x)
 {
     const double *b = a + stride, *c = b + stride, *d = c + stride;
     double fa = row[k];
@@ -48,7 +56,7 @@ static void clear_four(int n, int stride, int k, const double *__restrict a, dou
 
 /* Solve in place by Gaussian elimination, four columns at a time. The matrix is close to a diagonally
  * dominant one, and needs no pivoting. */
-static void eliminate(int n, int stride, double *matrix, double *x)
+CONE_WIDE static void eliminate(int n, int stride, double *matrix, double *x)
 {
     for (int k = 0; k < n; k += 4) {
         int stop = k + 4 < n ? k + 4 : n;

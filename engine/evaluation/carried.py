@@ -36,6 +36,7 @@ class Carried(BaseModel):
     journal: str
     """The hash of the last line of the journal that it came from."""
     simulated: bool
+    choices: dict[str, str]
     value: float
     unit: str
     terms: list[_Term]

@@ -80,12 +80,14 @@ class Channel:
             )
 
     def reading(self, value: float) -> int:
-        shown = value - self._zero
-        own = [self._model.error(source, error.of(shown)) for source, error in self._own]
-        weights = [shown] * len(self._gains) + [1.0] * (len(self._offsets) + len(own))
-        if not weights:
-            return self._model.tape.constant(value)
-        return self._model.tape.linear(value, self._gains + self._offsets + own, weights)
+        model, shown, nodes = self._model, value - self._zero, self._gains + self._offsets
+        for source, error in self._own:
+            nodes.append(model.error(source, error.of(shown)))
+        if not nodes:
+            return model.tape.constant(value)
+        return model.tape.linear(
+            value, nodes, [shown] * len(self._gains) + [1.0] * (len(nodes) - len(self._gains))
+        )
 
 
 def column_nodes(model: Model, name: str, numbers: Floats, unit: Unit, errors: tuple[Error, ...]) -> Numbers:

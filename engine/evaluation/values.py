@@ -69,36 +69,38 @@ def rows_of(*values: Numbers | Truth) -> Rows | None:
 
 
 class Table(Mapping[str, Numbers]):
-    """Rows that are added one at a time. A column of ``clock`` holds plain seconds, and the others nodes."""
+    """Rows that are added one at a time. If they are ``timed``, there are the columns t and elapsed too."""
 
-    def __init__(self, model: "Model", columns: list[str], clock: tuple[str, ...] = ()) -> None:
+    def __init__(self, model: "Model", columns: list[str], *, timed: bool = False) -> None:
         self._model = model
         self._number = model.new_table()
-        self._times = {name: array("d") for name in clock}
+        self._timed, self._elapsed = timed, array("d")
         self._nodes = {name: array("i") for name in columns}
-        self.length = 0
 
-    def append(self, nodes: Mapping[str, int], *times: float) -> None:
+    def append(self, nodes: Mapping[str, int], elapsed: float = 0.0) -> None:
         for name, column in self._nodes.items():
             column.append(nodes[name])
-        for clock, time in zip(self._times.values(), times, strict=True):
-            clock.append(time)
-        self.length += 1
+        self._elapsed.append(elapsed)
+
+    @property
+    def length(self) -> int:
+        return len(self._elapsed)
 
     def truncate(self, length: int) -> None:
-        for column in (*self._times.values(), *self._nodes.values()):
-            del column[length:]  # type: ignore[attr-defined]
-        self.length = length
+        del self._elapsed[length:]
+        for column in self._nodes.values():
+            del column[length:]
 
     def __getitem__(self, name: str) -> Numbers:
-        if name in self._times:
-            nodes = self._model.tape.constants(np.array(self._times[name]))
+        if self._timed and name in ("t", "elapsed"):
+            times = np.array(self._elapsed)
+            nodes = self._model.tape.constants(times - times[:1] if name == "t" else times)
         else:
             nodes = np.array(self._nodes[name], np.int32)
         return Numbers(nodes, Rows(self._number, np.arange(self.length)))
 
     def __iter__(self) -> Iterator[str]:
-        return iter([*self._times, *self._nodes])
+        return iter(["t", "elapsed", *self._nodes] if self._timed else self._nodes)
 
     def __len__(self) -> int:
-        return len(self._times) + len(self._nodes)
+        return len(self._nodes) + 2 * self._timed

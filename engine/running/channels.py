@@ -1,5 +1,6 @@
 """Reads, moves and sets a station's roles, whether an instrument or the operator plays them."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Protocol, TypeVar
@@ -93,6 +94,8 @@ class Channels:
     def _corrected(name: str, role: Role, shown: float, unit: Unit, raw: str) -> Entry:
         entry = {"role": name, "value": shown, "unit": unit.text, "raw": raw}
         try:
+            if not math.isfinite(shown):
+                raise NoReading("it is not a number")
             if role.calibration and role.calibration.correction:
                 entry.update(value=(value := role.calibration.correction(shown)), indication=shown)
                 shown = value

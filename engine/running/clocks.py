@@ -3,7 +3,7 @@
 import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import partial
+from functools import lru_cache, partial
 from typing import Protocol
 
 GLANCE = 0.05
@@ -48,7 +48,13 @@ class Nothing:
 
 
 def _written(timestamp: float) -> str:
-    return datetime.fromtimestamp(min(timestamp, _LATEST), UTC).isoformat(timespec="microseconds")
+    second, microsecond = divmod(int(timestamp * 1e6), 1_000_000)
+    return f"{_second(second)}.{microsecond:06}+00:00"
+
+
+@lru_cache(maxsize=1)
+def _second(timestamp: int) -> str:
+    return f"{datetime.fromtimestamp(min(timestamp, _LATEST), UTC):%Y-%m-%dT%H:%M:%S}"
 
 
 class RealClock:

@@ -9,6 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from pydantic_core import to_json
+
 from ..language.mistakes import InputError, Place
 
 NAME = "journal.jsonl"
@@ -94,7 +96,8 @@ class Journal:
 
     def append(self, kind: str, t: float, utc: str, fields: Entry, *, sync: bool = True) -> Entry:
         entry = {"seq": self.count, "kind": kind, "utc": utc, "t": t, **fields, "prev": self.head}
-        line = _encode(entry).encode("ascii")
+        # The quicker encoder cannot write the broken text that a command line may hold. A reading has none.
+        line = to_json(entry, ensure_ascii=True) if kind == "reading" else _encode(entry).encode()
         self.count, self.head = self.count + 1, digest(line)
         if self.failure is None:
             try:

@@ -181,6 +181,9 @@ def make_plan(
                 raise UnitError(
                     f"this is {mismatch(found, wanted)}" if found != wanted else "--set gives it too"
                 )
+            for choice, word in carried.choices.items():
+                if (own := plan.chosen.get(choice, word)) != word:
+                    plan.warnings.append(f"{name} was found with {choice} = {word}, but this run has {own}.")
     for name, source in setup.tables.items():
         with _blaming(findings, Place(f"--table {name}")):
             _chosen(name, dict.fromkeys(tables), "table")

@@ -331,6 +331,7 @@ def carried_from(folder: Path, result: str) -> Carried:
         procedure=f"{procedure.file.id} {procedure.file.version}",
         journal=stored.lines.head,
         simulated=stored.start["simulated"],
+        choices=machine.plan.chosen,
         value=machine.model.tape.value(node),
         unit=procedure.values[result].unit.dimension.unit,
         terms=terms,

@@ -96,7 +96,8 @@ class Runner:
     def _perform(self, request: Request) -> Entry:
         match request:
             case Read():
-                self.idle(request.at)
+                if request.at > self._machine.now:
+                    self.idle(request.at)
                 t, reading = self._channels.read(request.role, request.unit, timed=request.timed)
                 self._watched[request.role] = t, reading
                 return self.write("reading", reading, t)

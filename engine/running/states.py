@@ -1,9 +1,9 @@
 """The states of a run, and every way from one to another."""
 
-from enum import Enum
+from enum import StrEnum
 
 
-class State(Enum):
+class State(StrEnum):
     RUNNING = "running"
     PAUSED = "paused"  # between two steps, with the valves as they are
     HELD = "held"  # made safe by an interlock, and waiting for it to clear
@@ -14,7 +14,7 @@ class State(Enum):
     FINISHED = "finished"
 
 
-class Event(Enum):
+class Event(StrEnum):
     # These come from outside, and enter the journal under these names.
     PAUSE = "pause"
     CONTINUE = "continue"

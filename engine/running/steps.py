@@ -194,27 +194,27 @@ def _collect(step: s.Collect, course: Course) -> Doing[None]:
 def _record(step: s.Record, course: Course) -> Doing[None]:
     frame, count = course.frame, round((yield from course.number(step.count, COUNT)))
     every = (yield from course.number(step.every, DURATION)) if step.every else 0.0
-    table = frame.names[step.record] = Table(course.model, list(step.read), ("t", "elapsed"))
+    table = frame.names[step.record] = Table(course.model, list(step.read), timed=True)
     if every:
         yield from course.schedule(every * (count - 1), at_most=bool(step.stop_when))
     # Most series are one plain reading a row, and need no formula worked out.
-    (column, formula), *others = step.read.items()
+    (heading, formula), *others = step.read.items()
+    column = str(heading)
     unit = (
         None
         if others or formula.name not in frame.procedure.file.needs
         else frame.procedure.roles[formula.name].reads
     )
-    start, first = course.now, None
+    start = course.now
     for index in range(count):
         at = start + index * every
         if unit:
             entry = yield Read(role := frame.roles[formula.name], unit, at, True)
-            t, nodes = entry["t"], {str(column): course.channels[role].reading(value_of(entry))}
+            t, nodes = entry["t"], {column: course.channels[role].reading(value_of(entry))}
         else:
             look = yield from course.look(step.read.values(), at, timed=True)
             t, nodes = course.now if look.t is None else look.t, _kept(course, step.read, look)
-        first = t if first is None else first
-        table.append(nodes, t - first, t)
+        table.append(nodes, t)
         if step.stop_when and (yield from course.holds(step.stop_when))[0]:
             return
 

@@ -25,3 +25,7 @@ roles:
     offset: {rectangular: 0.2 K}
     resolution: 0.1 K
   barometer: {instrument: operator, label: the barometer, unit: Torr, limits: [400 Torr, 850 Torr], resolution: 1 Torr}
+
+safe_state:
+  - close: leak_valve
+  - open: pump_valve

@@ -91,7 +91,7 @@ def beside(name, result, **variants):
         f"  {key}: {{formula: ({edited(formula, [cut])}) * to_23, unit: mol/s}}\n"
         for key, cut in variants.items()
     )
-    return "results:\n", "results:\n" + "".join(lines)
+    return "\nresults:\n", "\nresults:\n" + "".join(lines)
 
 
 def test_the_corrections_of_equation_10(rehearse, flawless):

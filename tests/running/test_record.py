@@ -169,3 +169,13 @@ def test_a_run_that_was_held_and_resumed_is_recomputed_from_the_readings_that_co
     noted = textwrap.dedent(text).replace("- wait: 1 min", "- wait: 1 min\n      - note: Go.")
     again = recompute(folder, load(write(rig.HEADING + noted)))
     assert (again.restarts, again.results) == (1, resumed.results)
+
+
+def test_a_result_for_another_gas_is_warned_of(run):
+    first = run("orifice-conductance", inputs={"gas": "He"})
+    text = "choices: {gas: [N2, He]}\ninputs: {conductance: {unit: L/s}}\nresults: {conductance: L/s}"
+    earlier = {"conductance": (first.folder, "conductance")}
+    assert run(text, earlier=earlier).warnings == [
+        "conductance was found with gas = He, but this run has N2."
+    ]
+    assert not run(text, earlier=earlier, inputs={"gas": "He"}).warnings
