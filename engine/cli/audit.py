@@ -253,11 +253,11 @@ def _comparable(old: "Figure", new: "Figure") -> bool:
 
 
 def _figure(figure: "Figure | None") -> str:
-    from ..report.rounding import with_uncertainty
+    from ..report.rounding import unit_suffix, with_uncertainty
 
     if not figure:
         return "none"
-    return with_uncertainty(figure.value, figure.U) + ("" if figure.unit == "1" else f" {figure.unit}")
+    return with_uncertainty(figure.value, figure.U) + unit_suffix(figure.unit)
 
 
 def _summary(findings: list["Finding"]) -> Iterator[str]:

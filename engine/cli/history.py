@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..language.mistakes import InputError
-from ..report.rounding import two_digits, with_uncertainty
+from ..report.rounding import two_digits, unit_suffix, with_uncertainty
 from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
 from .run import Folder, Pairs, named
 
@@ -75,10 +75,6 @@ def _print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None
     terminal().print(table)
 
 
-def _spread_unit(unit: str) -> str:
-    return "" if unit == "1" else f" {unit}"
-
-
 @app.callback(invoke_without_command=True)
 def search(
     context: typer.Context,
@@ -126,7 +122,7 @@ def _listed(run: "Summary") -> list[str]:
         run.procedure or "",
         ", ".join(filter(None, map(run.details.get, ("item", "serial")))),
         run.status + ", simulated" * run.simulated,
-        with_uncertainty(first.value, first.U) + _spread_unit(first.unit) if first else "",
+        with_uncertainty(first.value, first.U) + unit_suffix(first.unit) if first else "",
         run.record,
     ]
 
@@ -182,7 +178,7 @@ def chart(
     else:
         typer.echo(f"{result} ({series.unit}){', SIMULATED' * series.runs[0].simulated}")
         _print_table(["Date", "Value", "Centre ± limits", "Flag", "Record"], map(_charted, points))
-        s = f"{two_digits(100 * drawn.s)} %" if decay else two_digits(drawn.s) + _spread_unit(series.unit)
+        s = f"{two_digits(100 * drawn.s)} %" if decay else two_digits(drawn.s) + unit_suffix(series.unit)
         typer.echo(f"s = {s} from {len(drawn.baseline)} runs{f'; decay {yearly(drawn)}' if decay else ''}.")
         typer.echo(f"The latest run is {'out of' if drawn.flags[-1] else 'in'} control.")
     if drawn.flags[-1]:
@@ -237,7 +233,7 @@ def pool(
         ([g.label, str(g.n), f"{g.mean:.6g}", "" if g.s is None else two_digits(g.s)] for g in found.groups),
     )
     relative = "" if found.relative is None else f", or {two_digits(100 * found.relative)} %"
-    s = two_digits(found.s) + _spread_unit(series.unit)
+    s = two_digits(found.s) + unit_suffix(series.unit)
     typer.echo(f"Pooled s = {s}{relative}, with {found.dof} degrees of freedom.")
 
 
@@ -280,7 +276,7 @@ def compare(
             {"result": result, "unit": one.unit.text, "simulated": simulated, **asdict(found), "agree": agree}
         )
     else:
-        difference = with_uncertainty(found.difference, found.U) + _spread_unit(one.unit.text)
+        difference = with_uncertainty(found.difference, found.U) + unit_suffix(one.unit.text)
         typer.echo(f"Difference in {result}{' (SIMULATED)' * simulated}: {difference}")
         if found.correlation:
             typer.echo(f"The errors that both runs share are allowed for (r = {found.correlation:.3f}).")

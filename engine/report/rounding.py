@@ -32,6 +32,11 @@ def two_digits(number: float) -> str:
     return f"{digits:f}" if -3 <= digits.adjusted() <= 1 else f"{number:.1e}"
 
 
+def unit_suffix(unit: str) -> str:
+    """What follows the figures: a space and the unit, or nothing for a pure number."""
+    return "" if unit == "1" else f" {unit}"
+
+
 def duration(seconds: float) -> str:
     """``45 s``, ``3 min 20 s``, ``2 h 5 min`` or ``1 d 3 h``."""
     if seconds < 10:

@@ -11,7 +11,7 @@ from ..datafiles import Understood
 from ..evaluation.estimates import Contribution, Estimate
 from ..language.mistakes import listed
 from ..running.record import Record
-from .rounding import rounded, two_digits, with_uncertainty
+from .rounding import rounded, two_digits, unit_suffix, with_uncertainty
 
 _NEGLIGIBLE = 1e-6  # of the standard uncertainty
 _VERDICTS = {
@@ -83,10 +83,6 @@ def _table(title: str, *headings: str) -> Table:
     return table
 
 
-def _unit(estimate: Estimate) -> str:
-    return "" if estimate.unit == "1" else f" {estimate.unit}"
-
-
 def _dof(dof: float | None) -> str:
     return "∞" if dof is None or dof >= 1e6 else f"{dof:.0f}" if dof >= 100 else f"{dof:.3g}"
 
@@ -103,18 +99,19 @@ def _results(results: dict[str, Estimate]) -> Iterator[RenderableType]:
     table = _table("", "Result", "Value ± U", "Unit", ">u", ">k", ">dof")
     for name, each in results.items():
         figures = [two_digits(each.u), f"{each.k:.2f}", _dof(each.dof)] if each.u else ["0"]
-        table.add_row(*map(Text, [name, with_uncertainty(each.value, each.U), _unit(each).strip(), *figures]))
+        unit = unit_suffix(each.unit).strip()
+        table.add_row(*map(Text, [name, with_uncertainty(each.value, each.U), unit, *figures]))
     yield from ("", table)
     if coverages := {f"{100 * each.coverage:.4g} %" for each in results.values() if each.u}:
         yield Text(f"U = k u, for a coverage probability of {' or '.join(sorted(coverages))}.", "dim")
     for name, each in results.items():
         if each.truth is not None:
-            yield f"The bench's true {name} is {_like(each.truth, each.U)}{_unit(each)}."
+            yield f"The bench's true {name} is {_like(each.truth, each.U)}{unit_suffix(each.unit)}."
 
 
 def _rows(name: str, rows: list[dict[str, Estimate]]) -> RenderableType:
     headings = [
-        f">{key} ({each.unit})" if _unit(each) else f">{key}"
+        f">{key} ({each.unit})" if unit_suffix(each.unit) else f">{key}"
         for key, each in (rows[0] if rows else {}).items()
     ]
     table = _table(f"{name} (± U)" if rows else f"{name} has no rows", *headings)
@@ -124,7 +121,7 @@ def _rows(name: str, rows: list[dict[str, Estimate]]) -> RenderableType:
 
 
 def _other_totals(name: str, estimate: Estimate) -> Iterator[RenderableType]:
-    unit = _unit(estimate)
+    unit = unit_suffix(estimate.unit)
     if trials := estimate.monte_carlo:
         scale = trials.u or (trials.interval[1] - trials.interval[0]) / 4
         mean = "none" if trials.mean is None else _like(trials.mean, scale) + unit
@@ -160,5 +157,4 @@ def _budget(name: str, estimate: Estimate) -> Iterator[RenderableType]:
 def _own(line: Contribution) -> str:
     if line.u is None:
         return "by row"
-    unit = line.unit.replace("°C", "K")
-    return two_digits(line.u) + ("" if unit == "1" else f" {unit}")
+    return two_digits(line.u) + unit_suffix(line.unit.replace("°C", "K"))
