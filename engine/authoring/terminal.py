@@ -7,17 +7,17 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from ..report.markup import printable
+from ..report.screen import safe_text
 from .instructions import Instruction, readable
 from .outline import HEADINGS, Definition, Outline
 
 
 def shown(outline: Outline) -> Iterator[RenderableType]:
     file = outline.procedure.file
-    yield Text.assemble((printable(file.title), "bold"), f"  ({file.id} {file.version})")
+    yield Text.assemble(safe_text(file.title, "bold"), f"  ({file.id} {file.version})")
     if file.about:
-        yield _text(file.about)
-    yield from (_text(f"{label} {fact}.") for label, fact in outline.facts())
+        yield safe_text(file.about)
+    yield from (safe_text(f"{label} {fact}.") for label, fact in outline.facts())
     for key, entries in outline.sections.items():
         if entries:
             yield from ("", Text(HEADINGS[key], "bold underline"))
@@ -26,10 +26,6 @@ def shown(outline: Outline) -> Iterator[RenderableType]:
                 yield _defined(definitions)
     for called in outline.called:
         yield from ("", Text("Called procedure: ", "bold", end=""), *shown(called))
-
-
-def _text(text: str, style: str = "") -> Text:
-    return Text(printable(text), style)
 
 
 def _columns(rows: Iterable[tuple[Text, Text]], indent: int) -> Padding:
@@ -43,11 +39,11 @@ def _columns(rows: Iterable[tuple[Text, Text]], indent: int) -> Padding:
 
 def _numbered(instructions: Iterable[Instruction], indent: int) -> Iterator[RenderableType]:
     for each in instructions:
-        text = _text(each.text, "bold" if each.kind == "stage" else "")
+        text = safe_text(each.text, "bold" if each.kind == "stage" else "")
         if each.clause:
-            text.append(_text(f"  [{each.clause}]", "dim"))
+            text.append(safe_text(f"  [{each.clause}]", "dim"))
         if each.remarks:
-            text.append(_text("\n" + " ".join(each.remarks), "dim"))
+            text.append(safe_text("\n" + " ".join(each.remarks), "dim"))
         yield _columns([(Text(each.number, "cyan"), text)], indent)
         yield from _numbered(each.steps, min(indent + 3, 20))
 
@@ -56,8 +52,8 @@ def _defined(definitions: Iterable[Definition]) -> Padding:
     rows = []
     for each in definitions:
         formula = f"= {readable(each.formula)}" if each.formula else ""
-        text = _text(", ".join(filter(None, [formula, each.text])))
+        text = safe_text(", ".join(filter(None, [formula, each.text])))
         if each.about:
-            text.append(_text(f"\n{each.about}", "dim"))
+            text.append(safe_text(f"\n{each.about}", "dim"))
         rows.append((Text(each.name, "cyan"), text))
     return _columns(rows, 2)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from rich import box
 from rich.console import JustifyMethod, RenderableType
 from rich.table import Table
 from rich.text import Text
@@ -12,6 +11,7 @@ from ..evaluation.estimates import Contribution, Estimate
 from ..language.mistakes import listed
 from ..running.record import Record
 from .rounding import rounded, two_digits, unit_suffix, with_uncertainty
+from .screen import ruled_table
 
 _NEGLIGIBLE = 1e-6  # of the standard uncertainty
 _VERDICTS = {
@@ -75,7 +75,7 @@ def _approval(record: Record) -> Text:
 
 def _table(title: str, *headings: str) -> Table:
     """A heading that starts with > is set to the right."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+    table = ruled_table()
     table.title, table.title_justify = Text(title, "bold") if title else None, "left"
     for heading in headings:
         justify: JustifyMethod = "right" if heading.startswith(">") else "left"
