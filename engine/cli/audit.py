@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..language.mistakes import InputError
-from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
-from .run import Folder, Procedure, Station, show
+from .options import Folder, Procedure, Station
+from .output import VERDICT_AGAINST, AsJson, print_json, print_record, refusing_bad_input, terminal
 
 if TYPE_CHECKING:
     from ..audit.archive import Figure, Finding, Recomputed
@@ -144,7 +144,7 @@ def amend(
     with refusing_bad_input(as_json):
         if line is not None and value and name and why:
             record = amending.amend(folder, line, value, name, why, _key(key) if key else None, reject=reject)
-            show(record, as_json)
+            print_record(record, as_json)
             return
         if line is not None or value or name or why:
             raise InputError.at("", "an amendment needs all of --line, --value, --name and --why")

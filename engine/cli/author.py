@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from .diff import diff
+from .options import Procedure
 from .output import AsJson, print_json, refusing_bad_input, terminal
-from .run import Procedure
 
 app = typer.Typer()
 

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from ..language.mistakes import InputError, listed
+from .options import Procedure, Station
 from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
-from .run import Procedure, Station
 
 
 def check(

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+from .options import Station
 from .output import refusing_bad_input
-from .run import Station
 
 app = typer.Typer()
 

@@ -10,8 +10,8 @@ import typer
 
 from ..language.mistakes import InputError
 from ..report.rounding import two_digits, unit_suffix, with_uncertainty
+from .options import Folder, Pairs, folder_and_result, named
 from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
-from .run import Folder, Pairs, named
 
 if TYPE_CHECKING:
     from ..history.index import Summary
@@ -257,9 +257,7 @@ def compare(
     with refusing_bad_input(as_json):
         one = agreement.Measured.in_run(folder, result)
         if other and not (value or expanded or on):
-            path, _, name = other.rpartition(":")
-            where = (Path(path), name) if path and name.isidentifier() else (Path(other), result)
-            second = agreement.Measured.in_run(*where)
+            second = agreement.Measured.in_run(*folder_and_result(other, result))
         elif value and expanded and not other:
             second = agreement.Measured.elsewhere(
                 value, expanded, one.unit, on and on.replace(tzinfo=datetime.UTC)

@@ -12,6 +12,8 @@ from ..language.mistakes import InputError
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from ..running.record import Record
+
 VERDICT_AGAINST = 1
 UNUSABLE_INPUT = 2
 
@@ -27,6 +29,20 @@ def terminal(*, stderr: bool = False) -> "Console":
     from rich.console import Console
 
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def print_record(record: "Record", as_json: bool) -> None:
+    if record.status == "refused":
+        typer.echo(record.reason, err=True)
+    if as_json:
+        print_json(record.as_json())
+    elif record.status != "refused":
+        from ..report.terminal import shown
+
+        console = terminal()
+        for part in shown(record):
+            console.print(part, soft_wrap=not hasattr(part, "columns"))
+        console.print(f"Record: {record.folder}", soft_wrap=True)
 
 
 @contextmanager

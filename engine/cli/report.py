@@ -7,8 +7,8 @@ import typer
 
 from ..language.mistakes import InputError
 from . import history
+from .options import Folder, Pairs, named
 from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input
-from .run import Folder, Pairs, named
 
 if TYPE_CHECKING:
     from ..report.formats import Format

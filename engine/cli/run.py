@@ -8,18 +8,14 @@ import typer
 
 from ..language.mistakes import InputError, quoted
 from . import reading
-from .output import UNUSABLE_INPUT, VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
+from .options import Folder, Pairs, Procedure, Station, folder_and_result, named
+from .output import UNUSABLE_INPUT, VERDICT_AGAINST, AsJson, print_record, refusing_bad_input
 
 if TYPE_CHECKING:
     from ..running.plan import Plan
     from ..running.record import Record
     from ..running.starting import TableFile
 
-Procedure = Annotated[str, typer.Argument(metavar="PROCEDURE", help="A procedure file, or a library id.")]
-Station = Annotated[
-    str | None, typer.Option("--station", metavar="FILE", help="A station file, or a library name.")
-]
-Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder.")]
 Speed = Annotated[
     float | None,
     typer.Option(
@@ -33,9 +29,6 @@ AllowOverdue = Annotated[
 
 def _pairs(option: str, metavar: str, about: str) -> Any:
     return typer.Option(option, metavar=metavar, help=f"{about} May be repeated.")
-
-
-Pairs = list[str] | None
 
 
 def run(
@@ -102,7 +95,7 @@ def run(
             seed,
             named("--set", settings),
             _table_files(tables, columns, units, windows, {**options, "missing": missing}),
-            {name: _source(name, text) for name, text in named("--from", earlier).items()},
+            {name: folder_and_result(text, name) for name, text in named("--from", earlier).items()},
             _trials(monte_carlo),
             record,
             allow_overdue,
@@ -141,35 +134,9 @@ def resume(
 
 
 def _conclude(record: "Record", as_json: bool) -> None:
-    show(record, as_json)
+    print_record(record, as_json)
     if record.status != "completed":
         raise typer.Exit(UNUSABLE_INPUT if record.status == "refused" else VERDICT_AGAINST)
-
-
-def show(record: "Record", as_json: bool) -> None:
-    if record.status == "refused":
-        typer.echo(record.reason, err=True)
-    if as_json:
-        print_json(record.as_json())
-    elif record.status != "refused":
-        from ..report.terminal import shown
-
-        console = terminal()
-        for part in shown(record):
-            console.print(part, soft_wrap=not hasattr(part, "columns"))
-        console.print(f"Record: {record.folder}", soft_wrap=True)
-
-
-def named(option: str, pairs: Pairs) -> dict[str, str]:
-    found = {}
-    for pair in pairs or ():
-        name, sign, value = (part.strip() for part in pair.partition("="))
-        if not (name and sign and value) or not "".join(pair.split()).isprintable():
-            raise InputError.at(option, f"write a name, = and a value, and not {quoted(pair)}")
-        if name in found:
-            raise InputError.at(option, f"{name} is given twice; keep one")
-        found[name] = value
-    return found
 
 
 def _table_files(
@@ -191,11 +158,6 @@ def _table_files(
             file = files[table]
             {"--column": file.columns, "--unit": file.units, "--window": file.options}[option][column] = value
     return files
-
-
-def _source(name: str, text: str) -> tuple[Path, str]:
-    folder, _, result = text.rpartition(":")
-    return (Path(folder), result) if folder and result.isidentifier() else (Path(text), name)
 
 
 def _trials(text: str | None) -> int | None:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..language.mistakes import InputError, listed
+from .options import Folder, Pairs, named
 from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input
-from .run import Folder, Pairs, named
 
 if TYPE_CHECKING:
     from ..running.control import Order
