@@ -2,7 +2,21 @@
 
 import typer
 
-from . import audit, author, check, conductance, console, convert, fit, report, run, station
+from . import (
+    audit,
+    author,
+    check,
+    conductance,
+    console,
+    convert,
+    diff,
+    fit,
+    history,
+    report,
+    run,
+    station,
+    verify,
+)
 
 app = typer.Typer(
     help="Run vacuum and leak calibrations from YAML procedures.",
@@ -31,5 +45,7 @@ app.command()(station.bench)
 app.command(context_settings={"ignore_unknown_options": True})(convert.convert)
 app.command()(fit.fit)
 app.add_typer(conductance.app, name="conductance")
-for commands in (author, audit, report, console):
+for commands in (author, diff, audit, verify, report):
     app.add_typer(commands.app)
+app.add_typer(history.app, name="history")
+app.add_typer(console.app)

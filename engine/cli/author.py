@@ -1,4 +1,4 @@
-"""The commands for whoever writes procedures: new, schema, show and diff."""
+"""The commands for whoever writes procedures: new, schema and show."""
 
 import shlex
 from enum import StrEnum
@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from .diff import diff
 from .options import Procedure
 from .output import AsJson, print_json, refusing_bad_input, terminal
 
@@ -75,6 +74,3 @@ def show(
             typer.echo(f"Wrote {pdf}")
         else:
             terminal().print(*shown(found), sep="\n")
-
-
-app.command()(diff)

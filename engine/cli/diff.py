@@ -8,7 +8,10 @@ import typer
 from ..language.mistakes import InputError
 from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
 
+app = typer.Typer()
 
+
+@app.command()
 def diff(
     versions: Annotated[
         list[str],

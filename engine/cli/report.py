@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..language.mistakes import InputError
-from . import history
 from .options import Folder, Pairs, named
 from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input
 
@@ -14,7 +13,6 @@ if TYPE_CHECKING:
     from ..report.formats import Format
 
 app = typer.Typer()
-app.add_typer(history.app, name="history")
 
 
 def _file(about: str) -> Any:
