@@ -1,14 +1,11 @@
 """Verifies, and recomputes, many runs: on this computer's cores or on a Dask cluster."""
 
-import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from concurrent.futures import Executor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property, partial
-from importlib import import_module
-from multiprocessing import get_context
 from pathlib import Path
 
 from ..evaluation.estimates import Estimate, Frozen, IfAny
@@ -21,11 +18,11 @@ from ..running import journal, seals
 from ..running.kept import Loaded
 from ..running.record import RESULTS, CannotServe, Record, Replay, recompute
 from .verify import Verdict, examine
+from .workers import cluster, cores, local_pool
 
 _BATCH = 25  # runs to a task
 _WORTH_A_WORKER = 100  # runs, which take about as long as a worker does to start
 _MOST_LOADED = 100
-_WORKERS_WITHIN = 120  # s
 
 _loaded: Loaded = {}
 
@@ -155,11 +152,11 @@ def survey(
     A cluster's workers must see the folders, and the procedure, under the same absolute paths.
     """
     task = _Task(trusted, _anchored(procedure.files) if procedure else None)
-    workers = workers or min(_cores(), len(folders) // _WORTH_A_WORKER)
+    workers = workers or min(cores(), len(folders) // _WORTH_A_WORKER)
     places = [folder.absolute() for folder in folders] if scheduler else folders
     batches = [places[at : at + _BATCH] for at in range(0, len(places), _BATCH)]
     if scheduler or workers > 1:
-        pool = partial(_cluster, scheduler) if scheduler else partial(_local, workers)
+        pool = partial(cluster, scheduler) if scheduler else partial(local_pool, workers)
         done = _shared_out(task, batches, pool)
     else:
         done = map(task, batches)
@@ -201,35 +198,3 @@ def _anchored(files: Files) -> Files:
     anchored = Files(files.main, files.path("own/").absolute(), files.path("library/").absolute())
     anchored.contents = files.contents
     return anchored
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def _local(workers: int) -> Iterator[Executor]:
-    executor = ProcessPoolExecutor(workers, get_context("spawn"))
-    try:
-        yield executor
-    finally:
-        executor.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _cluster(scheduler: str) -> Iterator[Executor]:
-    try:
-        distributed = import_module("distributed")
-    except ImportError:
-        raise InputError.at("--scheduler", "Dask is not installed; install knudsen[cluster]") from None
-    try:
-        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        text = f"no Dask scheduler answers at {scheduler} ({error}); give one as tcp://HOST:PORT"
-        raise InputError.at("--scheduler", text) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WORKERS_WITHIN)
-        except TimeoutError:
-            raise InputError.at("--scheduler", "this cluster has no workers; start some") from None
-        yield client.get_executor(pure=False)
