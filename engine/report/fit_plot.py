@@ -5,10 +5,9 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..evaluation.curves import Floats
 from ..evaluation.file_fit import Axis, FileFit
+from ..evaluation.values import Floats, Indices
 from ..language.mistakes import InputError
 from .rounding import with_uncertainty
 
@@ -64,7 +63,7 @@ def _title(fitted: FileFit) -> str:
     return "\n".join(lines)
 
 
-def _telling_rows(x: Floats, residuals: Floats) -> NDArray[np.intp]:
+def _telling_rows(x: Floats, residuals: Floats) -> Indices:
     """Every row or, of very many, an even selection with the highest and lowest of each stretch."""
     if len(x) <= _MOST_POINTS:
         return np.arange(len(x))
