@@ -7,6 +7,7 @@ import pytest
 
 from knudsen.engine import load
 from knudsen.engine.audit import archive
+from knudsen.engine.audit.workers import local_pool
 
 
 @pytest.fixture
@@ -62,7 +63,7 @@ class Fatal:
 def test_a_worker_that_dies_costs_only_its_folder(sealed, monkeypatch):
     monkeypatch.setattr(archive, "_unexamined", lambda folder, cause: cause)
     batches = [[Path("run"), Fatal()]]
-    found = archive._shared_out(archive._Task(None, None), batches, lambda: archive._local(1))
+    found = archive._shared_out(archive._Task(None, None), batches, lambda: local_pool(1))
     [cause], [finding] = found
     assert "BrokenProcessPool" in cause
     assert finding.sound
