@@ -39,15 +39,13 @@ class Verdict(Frozen):
     amendments: int = 0
 
 
-def verify(folder: str | Path, trusted: Collection[str] | None = None) -> Verdict:
-    """With ``trusted``, the fingerprints of some keys, a folder is sound only if one of them sealed it."""
-    return examine(Path(folder), trusted, {})[0]
-
-
 def examine(
     folder: Path, trusted: Collection[str] | None, loaded: Loaded
 ) -> tuple[Verdict, tuple[Replay, Record] | None]:
-    """The verdict, and the run if it could be replayed."""
+    """The verdict, and the run if it could be replayed.
+
+    With ``trusted``, the fingerprints of some keys, a folder is sound only if one of them sealed it.
+    """
     try:
         stored = replay(folder, loaded=loaded)
         record = stored.record()

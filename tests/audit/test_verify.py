@@ -10,9 +10,13 @@ import pytest
 from knudsen.engine import open_record
 from knudsen.engine.audit import amending
 from knudsen.engine.audit.keys import trusted_keys
-from knudsen.engine.audit.verify import examine, verify
+from knudsen.engine.audit.verify import examine
 from knudsen.engine.running.record import save
 from knudsen.engine.running.signatures import Key
+
+
+def verify(folder, trusted=None):
+    return examine(Path(folder), trusted, {})[0]
 
 
 def unseal(folder="run"):
