@@ -21,7 +21,7 @@ inputs:
   dead_volume: {unit: cm3, about: The working volume with both pistons driven in}
   # Appendix D, IV E to G. Each is zero, within a limit that the station states.
   unseen_pressure_rise: {unit: 1, about: Relative change in a stroke that the gauge does not show}
-  unseen_warming: {unit: K, about: Change in a stroke that the thermometer does not show}
+  unseen_warming: {unit: K, difference: yes, about: Change in a stroke that the thermometer does not show}
   seal_leakage: {unit: cm3, about: Gas that passes the sliding seal in a stroke; exactly 0 for a bellows}
 
 safe_state:

@@ -1,7 +1,11 @@
 """The command line. Each command parses, calls and prints, and imports the heavy parts only when it runs."""
 
-import typer
+from typing import Any
 
+import typer
+from typer.core import TyperGroup
+
+from ..language.mistakes import InputError
 from . import (
     audit,
     author,
@@ -17,8 +21,27 @@ from . import (
     station,
     verify,
 )
+from .output import UNUSABLE_INPUT, print_refusal
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        """With --json, an option that cannot be understood gives a document too."""
+        as_json = "--json" in ctx.args
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            if (
+                as_json
+                and getattr(error, "exit_code", None) == UNUSABLE_INPUT
+                and hasattr(error, "format_message")
+            ):
+                print_refusal(InputError.at("", error.format_message()))
+            raise
+
 
 app = typer.Typer(
+    cls=_Commands,
     help="Run vacuum and leak calibrations from YAML procedures.",
     no_args_is_help=True,
     add_completion=False,

@@ -24,6 +24,11 @@ def print_json(document: Any) -> None:
     typer.echo(json.dumps(document, indent=2, allow_nan=False))
 
 
+def print_refusal(error: InputError) -> None:
+    mistakes = [{**vars(mistake.place), "message": mistake.text} for mistake in error.mistakes]
+    print_json({"status": "refused", "mistakes": mistakes})
+
+
 def terminal(*, stderr: bool = False) -> "Console":
     """A console on which a user's text is never taken for markup."""
     from rich.console import Console
@@ -53,6 +58,5 @@ def refusing_bad_input(as_json: bool) -> Iterator[None]:
     except InputError as error:
         typer.echo(str(error), err=True)
         if as_json:
-            mistakes = [{**vars(mistake.place), "message": mistake.text} for mistake in error.mistakes]
-            print_json({"status": "refused", "mistakes": mistakes})
+            print_refusal(error)
         raise typer.Exit(UNUSABLE_INPUT) from None

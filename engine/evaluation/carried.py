@@ -39,6 +39,8 @@ class Carried(BaseModel):
     choices: dict[str, str]
     value: float
     unit: str
+    difference: bool = False
+    """Whether it is a difference of temperatures."""
     terms: list[_Term]
     correlations: list[tuple[str, str, float]]
 

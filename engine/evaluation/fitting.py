@@ -76,15 +76,17 @@ class Fitted:
 
 def mean(model: Model, subject: Subject, column: Numbers) -> Numbers:
     count = len(column.nodes)
-    if count < 2:
-        if count:
-            return Numbers.of(column.node)
+    if not count:
         raise Impossible("there are no rows")
+    if count == 1:
+        if not model.tape.first_order(column.node).u:
+            model.warnings[f"the mean of {subject.label} is of one row, so no scatter could be seen"] = None
+        return Numbers.of(column.node)
     fit = regression.mean(model.values(column))
     own = _own_errors(model, [column])
-    if fit.s == 0 and len(own) and all(model.sources[int(node)].rounding for node in own):
+    if fit.s == 0 and (rounding := [node for node in own.tolist() if model.sources[node].rounding]):
         # Readings that never differ are all rounded the same way, so that error does not average out.
-        shared = model.tape.without(column.nodes, own)
+        shared = model.tape.without(column.nodes, np.array(rounding, np.int32))
         weights = np.append(np.full(count, 1 / count), (1.0, -1.0))
         return model.weighted_sum(
             fit.coefficients[0], np.append(shared, (column.nodes[0], shared[0])), weights

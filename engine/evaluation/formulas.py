@@ -82,6 +82,9 @@ class Evaluation:
             case Word():
                 return tree.text
             case Reference():
+                if not any(tree.name in names for names in (CONSTANTS, self._known, self._names)):
+                    text = f"{tree.name} was never measured, because the loop around it had no rows"
+                    raise InputError.at(formula.place_of(tree), text)
                 value = self._named(tree.name)
                 for member in tree.members:
                     value = cast(Mapping[str, Value], value)[member]
@@ -107,7 +110,7 @@ class Evaluation:
         if isinstance(first, Truth) and not first.rows:  # what is not needed is not worked out
             if name == "if":
                 return self._value(formula, tree.operands[1 if first.flags[0] else 2])
-            if name == ("or" if first.flags[0] else "and"):
+            if name == ("or" if first.flags[0] else "and") and tree.operands[1].span not in formula.by_row:
                 return first
         operands = [first, *(self._value(formula, operand) for operand in tree.operands[1:])]
         if name in _ARITHMETIC:

@@ -7,8 +7,10 @@ from pathlib import PurePath
 
 import numpy as np
 
+from ..language.document import Text
 from ..language.mistakes import InputError
 from ..language.procedure import Procedure
+from ..language.quantities import Quantity
 from ..language.statements import Error, Input, Stated
 from ..language.station import Role
 from ..language.units import ONE, Unit
@@ -40,11 +42,23 @@ def stated_value(
     quantity, errors = given.stated.quantity, given.stated.errors or (Error(0.0),)
     nodes = []
     for part, error in _parts(errors):
-        u = error.of(quantity.span)
+        if not math.isfinite(u := error.of(quantity.si)):
+            raise InputError.at("", f"the uncertainty of {name} is too large to hold")
         identity = f"{given.owner}: {name}{part} = {quantity.si:.12g} ± {u:.12g} {error.distribution}"
         source = Source.stated((label or name) + part, error, quantity.unit, identity)
         nodes.append(model.error(replace(source, ensemble=ensemble and f"{ensemble} {error.dof}"), u))
     return Numbers.of(model.tape.linear(quantity.si, nodes, [1.0] * len(nodes)))
+
+
+def as_argument(model: Model, callee: Procedure, name: Text, value: Value) -> Value:
+    """What a caller gives. If it has no uncertainty, it takes the one that the callee states."""
+    spec = callee.file.inputs.get(name)
+    errors = spec.errors(spec.held_in) if spec else ()
+    if not (spec and errors and isinstance(value, Numbers)) or model.tape.first_order(value.node).u:
+        return value
+    quantity = Quantity(spec.held_in.from_si(model.tape.value(value.node)), spec.held_in)
+    given = Given(Stated(quantity, errors), f"procedure {callee.file.id}")
+    return stated_value(model, name, given, label=f"{name} of {callee.file.id}")
 
 
 class Channel:
@@ -71,8 +85,10 @@ class Channel:
             ]
             for key, of in (("gain", ONE), ("offset", unit))
         )
-        noise = _parts(role.errors("noise"))
-        self._own = [(Source.stated(f"{name} noise{part}", error, unit), error) for part, error in noise]
+        self._own = [
+            (replace(Source.stated(f"{name} noise{part}", error, unit), ensemble=f"{owner} noise"), error)
+            for part, error in _parts(role.errors("noise"))
+        ]
         if role.resolution:
             error = Error(role.resolution.span / math.sqrt(12), distribution="rectangular")
             self._own.append(
@@ -140,10 +156,12 @@ def declared_names(
             names[name] = InputError.at(name.place, f"{name} has no value yet")
     for correlation in file.correlations:
         pair = [names[name] for name in correlation.between]
-        sources = [model.tape.first_order(each.node).sources for each in pair if isinstance(each, Numbers)]
-        if [len(each) for each in sources] == [1, 1]:
-            model.tape.correlate(int(sources[0][0]), int(sources[1][0]), correlation.r)
-        elif len(sources) == 2:
+        budgets = [model.tape.first_order(each.node) for each in pair if isinstance(each, Numbers)]
+        if [len(each.sources) for each in budgets] == [1, 1]:
+            a, b = budgets  # a result of an earlier run may fall as its source rises
+            sign = math.copysign(1, a.sensitivities[0] * b.sensitivities[0])
+            model.tape.correlate(int(a.sources[0]), int(b.sources[0]), sign * correlation.r)
+        elif len(budgets) == 2:
             text = "a correlation can be stated only between inputs that each have one stated uncertainty"
             raise InputError.at(correlation.between[0].place, text)
     for name, table in file.tables.items():

@@ -13,7 +13,7 @@ from .mistakes import listed, suggestion
 from .procedure import Need, Procedure, Reported, Result
 from .scope import ELAPSED, Scope
 from .statements import RELATIVE, check_correlations
-from .steps import SAFE_KINDS, Ask, Call, Collect, Read, Record, Step
+from .steps import SAFE_KINDS, Ask, Call, Collect, Read, Record, Step, walk
 from .units import NUMBER
 
 
@@ -37,6 +37,7 @@ class Checker:
         self.safe_state(file.safe_state)
         self.block(file.steps)
         self._scope.finish()
+        self._note_sources()
         with self._without(
             self._readable(), "is read only in steps; add a step such as '- read: {NAME: ROLE}'"
         ):
@@ -118,7 +119,6 @@ class Checker:
         earlier = self.procedure.measured.get(name)
         if earlier is None:
             self._scope.learn(name, replace(kind, zero=False) if isinstance(kind, Amount) else kind)
-            self._note_units(name, self._scope.makers[name])
         elif kind is not None and not _interchangeable(earlier, kind):
             line = self._scope.makers[name].place.line
             self.findings.add(
@@ -128,21 +128,25 @@ class Checker:
         if afresh:
             self._afresh.add(name)
 
-    def _note_units(self, name: Text, step: Step) -> None:
-        cells: dict[str, Formula] = {}
-        if isinstance(step, Ask):
-            self.procedure.units[name] = step.unit
-        elif isinstance(step, Read):
-            cells = {name: step.read[name]}
-        elif isinstance(step, Record | Collect):
-            row = step.read if isinstance(step, Record) else step.row
-            cells = {f"{name}.{column}": formula for column, formula in row.items()}
-        if isinstance(step, Record):
-            self.procedure.clocks.update((f"{name}.t", f"{name}.elapsed"))
-        for path, formula in cells.items():
-            need = self.procedure.roles.get(formula.name)
-            if need and need.reads:
-                self.procedure.units[path], self.procedure.read_by[path] = need.reads, formula.name
+    def _note_sources(self) -> None:
+        """Note where each measured name and column comes from, for when a file stands in for it."""
+        procedure, roles = self.procedure, dict[str, set[str]]()
+        for step in walk(procedure.file.steps):
+            cells: dict[str, Formula] = {}
+            if isinstance(step, Ask):
+                procedure.units[step.ask], procedure.asked[step.ask] = step.unit, step.errors(step.unit)
+            elif isinstance(step, Read):
+                cells = dict(step.read.items())
+            elif isinstance(step, Collect):
+                cells = {f"{step.collect}.{column}": formula for column, formula in step.row.items()}
+            elif isinstance(step, Record):
+                cells = {f"{step.record}.{column}": formula for column, formula in step.read.items()}
+                procedure.clocks.update((f"{step.record}.t", f"{step.record}.elapsed"))
+            for path, formula in cells.items():
+                roles.setdefault(path, set()).add(formula.name)
+        for path, (role, *others) in roles.items():
+            if not others and (need := procedure.roles.get(role)) and need.reads:
+                procedure.units[path], procedure.read_by[path] = need.reads, role
 
     # Roles
 
@@ -297,6 +301,9 @@ class Checker:
         self._lend_roles(step, callee)
         for parameter, formula in step.with_.items():
             self._argument(parameter, formula, callee)
+        # What the callee takes for plain kelvins may be a difference of the caller's.
+        given_kinds = [self._scope.kind(formula) for formula in step.with_.values()]
+        unsure = any(getattr(kind, "level", None) in (Level.DIFFERENCE, Level.UNSURE) for kind in given_kinds)
         for heading, table in callee.file.tables.items():
             if not table.rows and heading not in step.with_:
                 self.findings.add(step.place, f"{step.call} needs the table {heading}; give it under 'with'")
@@ -305,8 +312,11 @@ class Checker:
                 self.findings.add(
                     step.place, f"{step.call} knows only {listed(words)} for {name}; offer no more"
                 )
+        fixed = [str(name) for name, given in self.procedure.file.inputs.items() if given.value]
         for name, given in callee.open_inputs.items():
-            if name not in step.with_:
+            if name not in step.with_ and name in fixed:
+                self.findings.add(step.place, f"{step.call} has an input {name} too; give it under 'with'")
+            elif name not in step.with_:
                 first = self.procedure.open_inputs.setdefault(name, given)
                 if first.held_in.dimension != given.held_in.dimension:
                     text = f"{step.call} takes {name} in {given.held_in}, but here it is in {first.held_in}"
@@ -315,7 +325,10 @@ class Checker:
                     self.findings.add(
                         step.place, f"{step.call} has no default for {name}; give it under 'with'"
                     )
-        return Group({name: _renamed(kind, str(step.as_)) for name, kind in checked.results.items()})
+                elif not first.default and first.errors(first.held_in) != given.errors(given.held_in):
+                    text = f"{step.call} states another uncertainty for {name}; give it under 'with'"
+                    self.findings.add(step.place, text)
+        return Group({name: _renamed(kind, str(step.as_), unsure) for name, kind in checked.results.items()})
 
     def _lend_roles(self, step: Call, callee: Procedure) -> None:
         for role, lent in step.roles.items():
@@ -346,6 +359,9 @@ class Checker:
         elif kind := self._scope.kind(formula):
             members = kind.members if isinstance(kind, Group) and kind.rows is not None else {}
             for heading, column in tables[name].columns.items():
+                if column.errors(column.unit):
+                    text = f"{callee.file.id} states an uncertainty for {heading}; move it to these rows"
+                    self.findings.add(formula.place, text)
                 if heading not in members or not _interchangeable(members[heading], Amount.of(column.unit)):
                     self.findings.add(
                         formula.place, f"this must be a table with a column {heading} in {column.unit}"
@@ -369,8 +385,10 @@ def _interchangeable(a: Kind, b: Kind) -> bool:
     return False
 
 
-def _renamed(kind: Kind, owner: str) -> Kind:
+def _renamed(kind: Kind, owner: str, unsure: bool) -> Kind:
     """A callee's columns have rows of their own, whatever its tables are called."""
+    if unsure and isinstance(kind, Amount) and kind.level == Level.KELVIN:
+        kind = Amount.derived(kind.dimension, kind.rows)
     if isinstance(kind, Group):
         return kind.with_rows((owner, kind.rows))
     return (

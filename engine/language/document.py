@@ -106,8 +106,8 @@ def _events(text: str) -> Iterator[Any]:
         yield from known
         return
     found = []
-    # YAML lets a tab stand for a space within a line, but the scanner does not.
-    for event in YAML(typ="base", pure=True).parse(text.replace("\t", " ")):
+    # A tab within a line, or a no-break space after a colon or dash, is meant as a space.
+    for event in YAML(typ="base", pure=True).parse(re.sub("\t|(?<=[:-])\u00a0", " ", text)):
         if len(text) <= _LARGEST_KEPT:
             found.append(event)
         yield event

@@ -1,6 +1,7 @@
 """The files that make up a procedure or a station: finding them, keeping them, merging includes."""
 
 import posixpath
+import re
 from collections.abc import Collection
 from pathlib import Path
 
@@ -115,7 +116,11 @@ class Files:
             if len(self.contents) == MAX_FILES:
                 raise InputError.at(name, f"more than {MAX_FILES} files are included or called; join some")
             self.contents[key] = read_bytes(self.path(key), document.MAX_BYTES)
-        entries = document.parse(decode(self.contents[key], name)[0], name, findings.mistakes)
+        text, encoding = decode(self.contents[key], name)
+        if encoding == "cp1252" and (odd := re.search(r"[Â-Ã][\x80-\xbf]|[À-ÿ]{4}|¡[ãÆÉ]", text)):
+            place = Place(name, text.count("\n", 0, odd.start()) + 1)
+            raise InputError.at(place, "this is neither UTF-8 nor Windows-1252; save the file as UTF-8")
+        entries = document.parse(text, name, findings.mistakes)
         version = next((value for word, value in entries.items() if word == "format"), None)
         if version is None:
             findings.add(Place(name, 1, 1), f"'format' is missing; start the file with 'format: {FORMAT}'")

@@ -93,6 +93,8 @@ class Formula:
         """The name, if that is all that the formula is."""
         self.dimensions: dict[tuple[int, int], Dimension] = {}
         """The dimension of the operand at each span, once the formula has been checked."""
+        self.by_row: set[tuple[int, int]] = set()
+        """The spans of the operands that are conditions on each row, likewise."""
 
     @property
     def place(self) -> Place:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from .formula import Apply, Formula, Number, Reference, Tree, Word
-from .kinds import OPERATORS, Amount, Group, Kind, KindError, Label, Rule
+from .kinds import OPERATORS, Amount, Condition, Group, Kind, KindError, Label, Rule
 from .mistakes import nearest, suggestion
 from .units import AMOUNT, ENERGY, ONE, R_GAS, TEMPERATURE, UnitError, read_unit
 from .validation import Findings
@@ -90,6 +90,8 @@ class Inference:
         for operand, kind in zip(call.operands, operands, strict=True):
             if isinstance(kind, Amount):
                 formula.dimensions[operand.span] = kind.dimension
+            elif isinstance(kind, Condition) and kind.rows is not None:
+                formula.by_row.add(operand.span)
         try:
             rule = OPERATORS.get(call.name) or self._rule(call)
             return rule(known, call.operands) if len(known) == len(operands) else None

@@ -10,6 +10,8 @@ from .formula import COMPARISONS, Apply, Number, Tree
 from .mistakes import suggestion
 from .units import NUMBER, TEMPERATURE, Dimension, Unit, mismatch
 
+_SURELY_A_DIFFERENCE = 50.0  # K, when it is taken from a temperature in °C
+
 
 class Level(Enum):
     """Whether something in kelvins is a temperature or a difference of two."""
@@ -33,7 +35,8 @@ class Amount:
 
     @classmethod
     def of(cls, unit: Unit, rows: Hashable = None) -> "Amount":
-        return cls(unit.dimension, Level.POINT if unit.offset else Level.KELVIN, rows)
+        level = Level.DIFFERENCE if unit.difference else Level.POINT if unit.offset else Level.KELVIN
+        return cls(unit.dimension, level, rows)
 
     @classmethod
     def derived(cls, dimension: Dimension, rows: Hashable = None) -> "Amount":
@@ -166,6 +169,8 @@ def alike(kinds: Sequence[Kind], first: int, second: int) -> Amount:
     levels = {a.level, b.level}
     if levels == {Level.POINT, Level.DIFFERENCE}:
         raise KindError("a temperature meets a temperature difference; write a difference in K", second)
+    if levels == {Level.POINT, Level.UNSURE}:
+        raise KindError("one of these is in °C, and the other may be a difference; write both in K", second)
     decisive = (Level.POINT, Level.DIFFERENCE, Level.UNSURE, Level.KELVIN)
     return Amount(a.dimension, next(level for level in decisive if level in levels), common_rows(a, b))
 
@@ -192,18 +197,22 @@ def constant(tree: Tree) -> Fraction | None:
     return None
 
 
-def _add(kinds: Sequence[Kind], _: Sequence[Tree]) -> Kind:
+def _add(kinds: Sequence[Kind], trees: Sequence[Tree]) -> Kind:
     a, b = _same_dimension(kinds, 0, 1)
     if a.level == b.level == Level.POINT:
         raise KindError("two temperatures cannot be added; write a difference in K, or use average(a, b)", 1)
-    decisive = (Level.POINT, Level.UNSURE, Level.KELVIN, Level.DIFFERENCE)
-    level = next(level for level in decisive if level in (a.level, b.level))
+    if b.level == Level.POINT and a.level != Level.DIFFERENCE and isinstance(trees[1], Number):
+        raise KindError("this may be meant as a difference; put the temperature first, and the rest in K", 1)
+    level = (
+        Level.POINT if Level.POINT in (a.level, b.level) else a.level if a.level == b.level else Level.UNSURE
+    )
     return Amount(a.dimension, level, common_rows(a, b))
 
 
-def _subtract(kinds: Sequence[Kind], _: Sequence[Tree]) -> Kind:
+def _subtract(kinds: Sequence[Kind], trees: Sequence[Tree]) -> Kind:
     a, b = _same_dimension(kinds, 0, 1)
-    if a.dimension != TEMPERATURE or b.level == Level.DIFFERENCE:
+    small = a.level == Level.POINT and isinstance(trees[1], Number) and trees[1].value <= _SURELY_A_DIFFERENCE
+    if a.dimension != TEMPERATURE or b.level == Level.DIFFERENCE or (small and b.level == Level.KELVIN):
         level = a.level
     elif b.level != Level.POINT:
         level = Level.UNSURE
@@ -279,4 +288,4 @@ def shown_in(kind: Amount, unit: Unit) -> Unit:
             f"this may be a temperature or a difference, which differ in {unit}; "
             "give it in K, or write the temperatures that it comes from in °C"
         )
-    return replace(unit, offset=0.0) if kind.level == Level.DIFFERENCE else unit
+    return unit.for_differences if kind.level == Level.DIFFERENCE else unit

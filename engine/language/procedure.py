@@ -15,7 +15,7 @@ from .files import Files
 from .formula import Expression, Formula, Reference
 from .kinds import Kind
 from .mistakes import listed, quoted, suggestion
-from .statements import Correlation, Input, Table
+from .statements import Correlation, Error, Input, Table
 from .steps import Check, Interlocks, Steps
 from .units import Unit
 from .validation import EACH, ONE_OR_MORE, Name, Words, WrittenUnit
@@ -195,6 +195,8 @@ class Procedure:
     """The natural unit of a measured ``name`` or ``table.column``, where there is one."""
     read_by: dict[str, str] = field(default_factory=dict)
     """The role of a measured ``name`` or ``table.column`` that is a plain reading."""
+    asked: dict[str, tuple[Error, ...]] = field(default_factory=dict)
+    """The errors of each value that a step asks the operator for."""
     clocks: set[str] = field(default_factory=set)
     """The ``t`` and ``elapsed`` of each recorded table."""
     callees: dict[str, "Procedure"] = field(default_factory=dict)

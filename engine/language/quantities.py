@@ -11,7 +11,6 @@ from .units import (
     ONE,
     R_GAS,
     SECOND,
-    TEMPERATURE,
     TIME,
     Unit,
     UnitError,
@@ -47,7 +46,8 @@ class Quantity:
         """The number of ``unit`` that this is. Throughput and flow convert only at a stated temperature."""
         own = self.unit
         if own.dimension == unit.dimension:
-            number = self.number * (own.factor / unit.factor) + (own.offset - unit.offset) / unit.factor
+            shift = 0.0 if unit.difference else own.offset - unit.offset
+            number = self.number * (own.factor / unit.factor) + shift / unit.factor
         elif own.temperature and unit.dimension / own.dimension == ENERGY / AMOUNT:
             number = unit.from_si(self.si * R_GAS * own.temperature)
         elif unit.temperature and own.dimension / unit.dimension == ENERGY / AMOUNT and "mol" in unit.text:
@@ -112,6 +112,4 @@ def _compound_duration(spelled: str) -> Quantity | None:
 def convert(text: str, unit: str, *, difference: bool = False) -> float:
     """The typed quantity as a number of ``unit``. As a ``difference``, 0.15 °C is 0.15 K."""
     quantity, wanted = read_quantity(text), read_unit(unit)
-    if difference and quantity.unit.dimension == wanted.dimension == TEMPERATURE:
-        return quantity.span / wanted.factor
-    return quantity.to(wanted)
+    return quantity.to(wanted.for_differences if difference else wanted)

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ...hardware.schema import Number, Spec
+from ...hardware.schema import Flag, Number, Spec
 from .document import Text
 from .mistakes import listed, suggestion
 from .quantities import Quantity, read_quantity
@@ -107,25 +107,40 @@ class Stated:
     quantity: Quantity
     errors: tuple[Error, ...] = ()
 
+    def held_in(self, unit: Unit) -> "Stated":
+        """The same in another unit. Between a throughput and a flow, the errors are converted too."""
+        own = self.quantity.unit
+        if own == ONE and unit.dimension == NUMBER and unit.factor != 1:
+            raise UnitError(f"{self.quantity} may or may not be in {unit}; write its unit")
+        quantity, errors = Quantity(self.quantity.to(unit), unit), self.errors
+        if own.dimension != unit.dimension:
+            scale = Quantity(Quantity(1.0, own).to(unit), unit).span / own.factor
+            errors = tuple(each if each.relative else replace(each, u=each.u * scale) for each in errors)
+        return Stated(quantity, errors)
+
+
+def read_written(text: str, bare: Unit = ONE) -> Stated:
+    """Read ``1.5 L``, or ``1.5 L ± 0.002 L`` with a standard uncertainty. A lone number is in ``bare``."""
+    value, sign, size = text.replace("+/-", "±").replace("+-", "±").partition("±")
+    if not sign:
+        return Stated(read_quantity(value, bare))
+    spread = read_quantity(size, bare)
+    quantity = read_quantity(value, bare if spread.unit.text in RELATIVE else spread.unit)
+    if spread.number < 0:
+        raise UnitError("an uncertainty cannot be negative")
+    try:
+        return Stated(quantity, Uncertainty.model_construct(standard=spread).errors(quantity.unit))
+    except ValueError as error:
+        raise UnitError(str(error).replace("'standard'", "the uncertainty")) from None
+
 
 def read_stated(text: str, unit: Unit, errors: tuple[Error, ...] = (), *, bare: bool = False) -> Stated:
-    """Read ``1.5 L`` or ``1.5 L ± 0.002 L``, whose standard uncertainty then replaces ``errors``.
+    """A typed value in ``unit``, with ``errors`` unless it has its own.
 
     A number with no unit is taken in ``unit`` only if ``bare``, as at a prompt that names it.
     """
-    value, sign, size = text.replace("+/-", "±").replace("+-", "±").partition("±")
-    spread = read_quantity(size, unit if bare else ONE) if sign else None
-    shared = spread.unit if spread and spread.unit.text not in RELATIVE else unit if bare else ONE
-    quantity = read_quantity(value, shared)
-    quantity = Quantity(quantity.to(unit), unit)
-    if spread:
-        if spread.number < 0:
-            raise UnitError("an uncertainty cannot be negative")
-        try:
-            errors = Uncertainty.model_construct(standard=spread).errors(read_quantity(value, shared).unit)
-        except ValueError as error:
-            raise UnitError(str(error).replace("'standard'", "the uncertainty")) from None
-    return Stated(quantity, errors)
+    stated = read_written(text, unit if bare else ONE).held_in(unit)
+    return replace(stated, errors=stated.errors or errors)
 
 
 class Input(Uncertainty):
@@ -135,6 +150,8 @@ class Input(Uncertainty):
     """The value to use unless the caller, the station or --set gives one."""
     unit: WrittenUnit | None = None
     """The unit of a value that the caller, the station, --set or the operator gives."""
+    difference: Flag = False
+    """Whether it is a difference of temperatures, so that 0.2 °C given for it is 0.2 K."""
     about: Words | None = None
     """What it is. The operator sees this when asked for it."""
 
@@ -160,7 +177,8 @@ class Input(Uncertainty):
     @property
     def held_in(self) -> Unit:
         given = self.value or self.default
-        return self.unit or (given.unit if given else ONE)
+        unit = self.unit or (given.unit if given else ONE)
+        return unit.for_differences if self.difference else unit
 
     @property
     def stated(self) -> Stated | None:

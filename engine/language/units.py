@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, lru_cache
 from pathlib import Path
@@ -99,6 +99,12 @@ class Unit:
     offset: float = 0.0
     temperature: float | None = None
     """Stated after ``@``. It has already turned a throughput into a flow of gas."""
+    difference: bool = False
+    """Whether it is for a difference of temperatures, so that 1 °C of it is 1 K."""
+
+    @property
+    def for_differences(self) -> "Unit":
+        return replace(self, offset=0.0, difference=self.dimension == TEMPERATURE)
 
     def to_si(self, number: float) -> float:
         return number * self.factor + self.offset

@@ -65,6 +65,19 @@ class Look:
         return "".join(f"; {reading}" for reading in self.shown)
 
 
+@dataclass
+class Commanded:
+    """When a role was moved or set, in lines of the journal."""
+
+    observed_before: int
+    """The last reading or wait before the first time."""
+    latest: int = 0
+
+    def unknown(self, began: int, broke: int) -> bool:
+        """Whether a stage relied on a state that nothing had set, changed it, and was left so."""
+        return began <= self.observed_before and self.latest <= broke
+
+
 @singledispatch
 def perform(step: Step, course: "Course") -> Doing[None]:
     """``running.steps`` registers what each kind of step does."""
@@ -86,6 +99,9 @@ class Course:
     stages: list[str] = field(default_factory=list)
     outputs: dict[str, Move | Set] = field(default_factory=dict)
     """The latest request to each role, oldest first."""
+    observed: int = -1
+    """The number of the latest line that is a reading or a wait."""
+    commanded: dict[str, Commanded] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     _steps: int = 0
 
@@ -107,6 +123,7 @@ class Course:
 
     def command(self, request: Move | Set) -> Doing[None]:
         self.outputs.pop(request.role, None)
+        self.commanded.setdefault(request.role, Commanded(self.observed)).latest = self.seq
         yield request
         self.outputs[request.role] = request
 

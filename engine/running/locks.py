@@ -55,7 +55,7 @@ def holding(things: Iterable[str], holder: Path | None = None, patience: float =
                 note = path.with_suffix(".holder")
                 note.unlink(missing_ok=True)
                 if holder:
-                    with note.open("x", encoding="utf-8") as file:
+                    with note.open("x", encoding="utf-8", errors="surrogateescape") as file:
                         file.write(str(holder.resolve()))
         yield
 
@@ -63,7 +63,7 @@ def holding(things: Iterable[str], holder: Path | None = None, patience: float =
 def _taken(thing: str, note: Path) -> InputError:
     holder = None
     with suppress(OSError):
-        holder = Path(note.read_text(encoding="utf-8"))
+        holder = Path(note.read_text("utf-8", "surrogateescape"))
     by = (
         f"the run in {holder}; wait for it, or stop it with 'knudsen abort'"
         if holder

@@ -82,6 +82,8 @@ class Machine:
                 raise OutOfStep(f"this {kind} is not the one that the procedure calls for here")
             if kind == "end":
                 self.ending = entry
+            if kind in ("reading", "wait"):
+                self._course.observed = entry["seq"]
             self.restarts += kind == "superseded"
             self.request = self._program.send(entry)
         elif request and kind == "fault":

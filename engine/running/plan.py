@@ -14,7 +14,7 @@ from ..evaluation.values import Floats
 from ..language.kinds import Amount, Group, Kind, Level
 from ..language.mistakes import InputError, Place, listed, suggestion
 from ..language.procedure import Need, Procedure, ProcedureFile
-from ..language.statements import read_stated
+from ..language.statements import Stated, read_written
 from ..language.station import Station
 from ..language.steps import Set
 from ..language.units import Unit, UnitError, mismatch, read_unit
@@ -141,7 +141,8 @@ def _mentioned(procedure: Procedure) -> set[str]:
 
 def _natural_unit(procedure: Procedure, path: str, kind: Kind) -> Unit:
     assert isinstance(kind, Amount)
-    return procedure.units.get(path) or read_unit("°C" if kind.level == Level.POINT else kind.dimension.unit)
+    unit = procedure.units.get(path) or read_unit("°C" if kind.level == Level.POINT else kind.dimension.unit)
+    return unit.for_differences if kind.level == Level.DIFFERENCE else unit
 
 
 def make_plan(
@@ -150,7 +151,10 @@ def make_plan(
     """``contents`` holds the files that ``setup`` names. Raises InputError with all that is amiss."""
     findings, measured = Findings(), measured_kinds(procedure)
     plan = Plan(
-        setup, procedure, station, reducing=not measured.keys().isdisjoint([*setup.tables, *setup.settings])
+        setup,
+        procedure,
+        station,
+        reducing=not measured.keys().isdisjoint([*setup.tables, *setup.settings, *setup.carried]),
     )
     tables = [*procedure.file.tables, *(name for name, kind in measured.items() if isinstance(kind, Group))]
     units = {name: spec.held_in for name, spec in procedure.open_inputs.items()}
@@ -162,8 +166,7 @@ def make_plan(
     for key, spec in station.file.inputs.items() if station else ():
         if key in procedure.open_inputs and spec.stated and station:
             with _blaming(findings, key.place):
-                spec.stated.quantity.to(units[key])
-                plan.given[key] = Given(spec.stated, f"station {station.file.id}")
+                _give(plan, key, spec.stated, units[key], f"station {station.file.id}")
     plan.chosen = {name: str(words[0]) for name, words in procedure.choices.items()}
     for name, text in setup.settings.items():
         with _blaming(findings, Place(f"--set {name}")):
@@ -172,7 +175,7 @@ def make_plan(
                 plan.chosen[name] = text
             else:
                 unit = _chosen(name, {**procedure.choices, **units}, "input")
-                plan.given[name] = Given(read_stated(text, unit), f"run {setup.run}")
+                _give(plan, name, read_written(text), unit, f"run {setup.run}")
     for name, file in setup.carried.items():
         with _blaming(findings, Place(f"--from {name}")):
             carried = plan.given[name] = Carried.model_validate_json(contents[file])
@@ -181,6 +184,8 @@ def make_plan(
                 raise UnitError(
                     f"this is {mismatch(found, wanted)}" if found != wanted else "--set gives it too"
                 )
+            if carried.difference and units[name].offset:
+                raise UnitError(f"{carried.result} is a difference, and {name} is a temperature")
             for choice, word in carried.choices.items():
                 if (own := plan.chosen.get(choice, word)) != word:
                     plan.warnings.append(f"{name} was found with {choice} = {word}, but this run has {own}.")
@@ -192,6 +197,14 @@ def make_plan(
         _find_missing(plan, measured, units, findings)
     findings.raise_any()
     return plan
+
+
+def _give(plan: Plan, name: str, stated: Stated, unit: Unit, owner: str) -> None:
+    plan.given[name] = Given(held := stated.held_in(unit), owner)
+    if stated.quantity.unit.offset and not (unit.offset or unit.difference):
+        plan.warnings.append(
+            f"{name} = {stated.quantity} is taken as {held.quantity}; give a difference in K."
+        )
 
 
 @contextmanager

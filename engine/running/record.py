@@ -334,6 +334,7 @@ def carried_from(folder: Path, result: str) -> Carried:
         choices=machine.plan.chosen,
         value=machine.model.tape.value(node),
         unit=procedure.values[result].unit.dimension.unit,
+        difference=procedure.values[result].unit.difference,
         terms=terms,
         correlations=correlations,
     )

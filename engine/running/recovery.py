@@ -6,7 +6,8 @@ from functools import partial
 from itertools import groupby
 
 from ..language.bounds import INTERVAL
-from ..language.mistakes import InputError
+from ..language.formula import Formula
+from ..language.mistakes import InputError, listed
 from ..language.procedure import Procedure
 from ..language.steps import Call, Stage, Step, walk
 from .course import Course, Fault, Restart, Stop
@@ -36,6 +37,17 @@ def _in_turn(course: Course, steps: tuple[Step, ...]) -> Doing[None]:
             yield from restartable(course, partial(course.step, step))
         else:
             yield from course.step(step)
+
+
+def decision(course: Course, condition: Formula) -> Doing[bool]:
+    """Test a condition between two stages, so that a break in it costs neither."""
+    verdicts = []
+
+    def test() -> Doing[None]:
+        verdicts.append((yield from course.holds(condition))[0])
+
+    yield from test() if course.stages else restartable(course, test)
+    return verdicts[-1]
 
 
 def _has_stage(procedure: Procedure, step: Step) -> bool:
@@ -143,6 +155,7 @@ def _stop(course: Course, stop: Stop) -> Doing[None]:
 def _recover(course: Course, start: _Start, watch: Watch | None, holds: int) -> Doing[None]:
     if watch:
         course.happen(Event.HOLD)
+    broke = course.seq
     # The safe state is not to be cut short, and the stage's own interlocks need not hold in it.
     watches, course.watches = course.watches, []
     try:
@@ -152,6 +165,11 @@ def _recover(course: Course, start: _Start, watch: Watch | None, holds: int) -> 
     if problems:
         raise Stop("failed", f"the stage cannot start again: {'; '.join(problems)}")
     start.go_back()
+    if unknown := [role for role, when in course.commanded.items() if when.unknown(start.seq, broke)]:
+        course.warnings.append(
+            f"A stage started again with {listed(unknown)} as it had left them, since nothing had set them "
+            "before it. Check that this cannot matter, and set them at the top of the stage."
+        )
     yield Note("superseded", {"from": start.seq, "to": course.seq})
     if watch:
         if holds > MAX_HOLDS:

@@ -1,6 +1,7 @@
 """What the steps would have measured, taken from files and settings instead."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -20,7 +21,7 @@ def measured_names(plan: Plan, model: Model, channels: Mapping[str, Channel], ca
     def channel(path: str) -> Channel | None:
         role = plan.procedure.read_by.get(path)
         bound = plan.station.roles.get(role) if role and plan.station else None
-        if not role and path not in plan.procedure.clocks:
+        if not role and path not in (*plan.procedure.clocks, *plan.procedure.asked):
             notes.append(f"{path} is not a plain reading, so no instrument's error in it is counted.")
         elif role and not bound:
             notes.append(f"No error of {role} is in the uncertainty; to include it, give its --station.")
@@ -45,7 +46,8 @@ def measured_names(plan: Plan, model: Model, channels: Mapping[str, Channel], ca
             return carrier.value(path, given)
         if not given.stated.errors and (read := channel(path)):
             return Numbers.of(read.reading(given.stated.quantity.si))
-        return stated_value(model, path, given)
+        errors = given.stated.errors or plan.procedure.asked.get(path, ())
+        return stated_value(model, path, replace(given, stated=replace(given.stated, errors=errors)))
 
     names: Names = {}
     for path in measured_kinds(plan.procedure):

@@ -67,6 +67,8 @@ class Runner:
         self._machine, self._journal, self._folder = machine, journal, folder
         self._world, self._clock, self._control, self._display = world, world.clock, control, display
         self._greeted = False
+        self._awaited: str | None = None
+        """The role whose next result a step is waiting for. An interlock must not take it."""
         self._watched: dict[str, tuple[float, Entry]] = {}
         if machine.plan.station and world.instruments:
             self._channels = Channels(machine.plan.station, world.instruments, world.clock, self)
@@ -79,9 +81,8 @@ class Runner:
                 entry = self._perform(request)
             except _Interrupted as interruption:
                 entry = self.write(interruption.event.value, interruption.fields)
-            except (
-                Exception
-            ) as error:  # Whatever it is, the machine must get its chance to make the bench safe.
+            except Exception as error:
+                # Whatever it is, the machine must get its chance to make the bench safe.
                 entry = self.write("fault", _fault(request, error))
             machine.feed(entry)
 
@@ -98,7 +99,11 @@ class Runner:
             case Read():
                 if request.at > self._machine.now:
                     self.idle(request.at)
-                t, reading = self._channels.read(request.role, request.unit, timed=request.timed)
+                self._awaited = request.role
+                try:
+                    t, reading = self._channels.read(request.role, request.unit, timed=request.timed)
+                finally:
+                    self._awaited = None
                 self._watched[request.role] = t, reading
                 return self.write("reading", reading, t)
             case Note():
@@ -212,7 +217,8 @@ class Runner:
         try:
             for name, role, unit in watch.roles():
                 with suppress(NotYet):
-                    self._watched[role] = self._channels.read(role, unit, wait=False)
+                    if role != self._awaited:
+                        self._watched[role] = self._channels.read(role, unit, wait=False)
                 t, reading = self._watched.setdefault(role, (self._clock.now(), {}))
                 if self._clock.now() - t > NEW_READING_WITHIN:
                     raise NoReading(f"{role} has measured nothing new for {NEW_READING_WITHIN:g} s")

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import cast
 
 from ..evaluation.functions.columns import Rowed, length, row
-from ..evaluation.inputs import Given, stated_value
+from ..evaluation.inputs import Given, as_argument, stated_value
 from ..evaluation.values import Numbers, Table, Value
 from ..language import steps as s
 from ..language.bounds import COUNT, DURATION, INTERVAL, SEVERAL
@@ -17,7 +17,7 @@ from ..language.statements import Stated, read_stated
 from ..language.units import UnitError
 from .course import Course, Fault, Look, Stop, perform, value_of
 from .frame import Frame
-from .recovery import block, stage
+from .recovery import block, decision, stage
 from .requests import Ask, Confirm, Doing, Move, Note, Read, Set
 
 
@@ -274,7 +274,7 @@ def _repeat(step: s.Repeat, course: Course) -> Doing[None]:
         if step.counter:
             course.frame.names[step.counter] = course.model.constant(index)
         yield from block(course, step.steps)
-        if step.until and (yield from course.holds(step.until))[0]:
+        if step.until and (yield from decision(course, step.until)):
             return
     if step.until:
         raise _gave_up(step.otherwise, f"{step.until} was not true after {count} passes")
@@ -303,7 +303,8 @@ def _call(step: s.Call, course: Course) -> Doing[None]:
     caller, callee = course.frame, course.frame.procedure.callees[step.call]
     evaluation = course.measured((yield from course.look(step.with_.values())))
     arguments = {
-        str(name): frozen(cast(Rowed, evaluation.value(formula))) for name, formula in step.with_.items()
+        str(name): as_argument(course.model, callee, name, frozen(cast(Rowed, evaluation.value(formula))))
+        for name, formula in step.with_.items()
     }
     roles = {role: caller.roles[step.lent(role)] for role in callee.roles}
     frame = Frame(course.model, callee, {**course.declared(callee), **arguments}, roles)

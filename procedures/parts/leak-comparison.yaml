@@ -9,7 +9,7 @@ needs:
 inputs:
   nominal_rate: {unit: mol/s, about: The rate on the leak's label}
   temperature_coefficient: {unit: K, about: "B of equation 29, from leak-temperature-coefficient"}
-  element_offset: {unit: K, about: How much warmer the leak's element is than its thermometer}
+  element_offset: {unit: K, difference: yes, about: How much warmer the leak's element is than its thermometer}
   analyser_drift: {unit: 1/h, about: How fast the mass spectrometer's sensitivity changes}
 
 formulas:

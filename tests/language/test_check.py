@@ -249,12 +249,21 @@ SAVED = (
         SAVED.replace("\n", "\r\n").encode("cp1252"),
         SAVED.replace("\n", "\r").encode(),
         SAVED.replace("23 ", "23\u00a0").encode(),
+        SAVED.replace(": ", ":\u00a0").encode(),
     ],
 )
 def test_files_from_windows_editors_load_the_same(tmp_path, run, content):
     (path := tmp_path / "saved.yaml").write_bytes(content)
     results = run(path).results
     assert (results["T"].value, results["p"].value) == pytest.approx((296.15, 0.3), rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    "content", [SAVED.encode() + b"# \xe9", SAVED.replace("title: b", "title: Течь").encode("cp1251")]
+)
+def test_another_code_page_is_named_as_the_cause(tmp_path, content):
+    (path := tmp_path / "saved.yaml").write_bytes(content)
+    assert "save the file as UTF-8" in mistakes(path)[0][2]
 
 
 LINES = (LIBRARY / "leak-rate-of-rise.yaml").read_text("utf-8").split("\n")

@@ -94,7 +94,9 @@ def test_table_iv(run, pressure, flow, ratio, random, systematic, total, rss):
     """Scattering and pump speed are the part's own. 1.04 % in R_P gives 0.04 %, and 0.596 K gives 0.1 %."""
     division = f"{{value: 27, systematic: {ratio} %}}" if ratio else "1"
     molar = float(pressure) * 11.675e-3 * 26 / 27 * (27 if ratio else 1) / (R_GAS * 298.15)
-    results = run(f"""
+    # An exact argument would take the part's own random error, so where there is none, --set says so.
+    day, settings = ("repeatability: day", {}) if random else ("", {"repeatability": "1 ± 0"})
+    text = f"""
         inputs:
           n: {{value: {molar} mol/s, systematic: {flow} %}}
           T: {{value: 298.15 K, systematic: 0.596 K}}
@@ -105,12 +107,13 @@ def test_table_iv(run, pressure, flow, ratio, random, systematic, total, rss):
         steps:
           - call: parts/generated-pressure
             with: {{flow: n, temperature: T, conductance: C, pressure_ratio: R_P, division: R_F,
-                    repeatability: day}}
+                    {day}}}
             as: made
         results:
           summed: {{formula: made.pressure, unit: Pa, classic: nist}}
           rss: {{formula: made.pressure, unit: Pa, classic: quadrature}}
-    """).results
+    """
+    results = run(text, inputs=settings).results
     assert results["summed"].value == approx(float(pressure))
     summed, squared = results["summed"].classic, results["rss"].classic
     found = [100 * each / float(pressure) for each in (summed.systematic, summed.total, squared.total)]

@@ -240,3 +240,38 @@ def test_a_program_that_runs_a_procedure_is_interrupted_once_the_bench_is_safe(o
     with pytest.raises(KeyboardInterrupt):
         run(order.procedure, station=order.station, simulate=True, record=order.record)
     assert rig.valves(order.record) == rig.SAFE
+
+
+def cut_before(record, line):
+    path = record.folder / "journal.jsonl"
+    path.write_bytes(b"".join(path.read_bytes().splitlines(keepends=True)[: line["seq"]]))
+    return resume(record.folder, Control())
+
+
+def test_a_restart_warns_of_what_it_cannot_put_back(rehearse, journal):
+    record = rehearse(
+        "steps: [{stage: s, steps: [{wait: 1 s}, {set: bath, to: 50 °C}, {open: pump}, {wait: 1 s}]}]"
+    )
+    [warning] = cut_before(record, journal(record.folder, "wait")[1]).warnings
+    assert "with bath as it had left" in warning
+
+
+def test_a_break_at_the_test_of_a_loop_costs_no_finished_stage(rehearse, journal):
+    record = rehearse("""
+        steps:
+          - repeat: 5
+            counter: n
+            until: n >= 3 and gauge < 1 kPa
+            steps: [{stage: s, steps: [{wait: 1 s}]}]
+    """)
+    assert cut_before(record, journal(record.folder, "reading")[-1]).status == "completed"
+    assert len(journal(record.folder, "stage")) == 3
+
+
+def test_a_loop_with_no_rows_measures_nothing(rehearse):
+    record = rehearse("""
+        tables: {a: {columns: {x: 1}, rows: [[1]]}}
+        steps: [{for_each: x, in: "where(a.x, a.x > 5)", steps: [{read: {p: gauge}}]}]
+        results: {p: Pa}
+    """)
+    assert (record.status, "never measured" in record.reason) == ("failed", True)

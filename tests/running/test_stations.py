@@ -199,7 +199,7 @@ def test_raw_signals_and_set_points_are_converted(run, write, journal, tmp_path,
     assert float(journal(record.folder, "reading")[0]["raw"]) == approx(volts)
 
 
-def test_a_rotor_gauge_gives_each_reading_once(run, write):
+def test_a_rotor_gauge_gives_each_reading_once_and_no_interlock_takes_it(run, write):
     station = """
         format: 1
         id: rotor
@@ -211,8 +211,9 @@ def test_a_rotor_gauge_gives_each_reading_once(run, write):
     """
     text = """
         needs: {rotor: {reads: Pa}}
+        interlocks: [{keep: rotor < 1 Pa, otherwise: Too high., every: 0.1 s}]
         steps: [{record: r, read: {p: rotor}, every: 1 s, count: 4}]
-        results: {gap: {formula: min(diff(r.t)), unit: s}}
+        results: {gap: {formula: max(abs(diff(r.t))), unit: s}}
     """
     assert run(text, station=write(station, "s.yaml"), simulate=True).results["gap"].value == approx(
         30, abs=0.3

@@ -61,10 +61,13 @@ def test_a_gain_is_one_error_that_neither_shrinks_nor_survives_a_ratio(rehearse)
 
 def test_resolution_does_not_average_out_of_readings_that_never_differ(rehearse, write):
     coarse = write(
-        rig.STATION.replace("rtd 101, unit: °C", "rtd 101, unit: °C, resolution: 1 K"), "coarse.yaml"
+        rig.STATION.replace(
+            "rtd 101, unit: °C", "rtd 101, unit: °C, resolution: 1 K, noise: {standard: 0.01 K}"
+        ),
+        "coarse.yaml",
     )
     text = "steps: [{record: r, read: {T: probe}, count: 25}]\nresults: {T: {formula: mean(r.T), unit: °C}}"
-    assert rehearse(text, station=coarse).results["T"].u == approx(1 / math.sqrt(12))
+    assert rehearse(text, station=coarse).results["T"].u == approx(math.sqrt(1 / 12 + 0.01**2 / 25))
 
 
 def test_set_wait_until_and_settle_follow_a_bath(rehearse):
@@ -251,3 +254,12 @@ def test_a_channels_systematic_and_random_errors_stay_apart_in_the_classic_total
     assert (found.classic.systematic, found.classic.random) == approx(
         (0.005 * found.value, 0.001 * found.value)
     )
+
+
+def test_the_noise_of_many_readings_rests_on_one_estimate(rehearse, write):
+    noisy = rig.STATION.replace("rtd 101, unit: °C", "rtd 101, unit: °C, noise: {standard: 1 K, dof: 4}")
+    text = (
+        "steps: [{record: r, read: {T: probe}, count: 25}]\nresults: {T: {formula: average(r.T), unit: °C}}"
+    )
+    found = rehearse(text, station=write(noisy, "noisy.yaml")).results["T"]
+    assert (found.u, found.dof) == approx((0.2, 4))
