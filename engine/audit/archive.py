@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
-from ..evaluation.estimates import Estimate, Frozen, IfAny
+from ..evaluation.estimates import Estimate, Figure, Frozen, IfAny
 from ..evaluation.functions import FUNCTIONS
 from ..language.files import Files
 from ..language.loading import load
@@ -25,12 +25,6 @@ _WORTH_A_WORKER = 100  # runs, which take about as long as a worker does to star
 _MOST_LOADED = 100
 
 _loaded: Loaded = {}
-
-
-class Figure(Frozen):
-    value: float
-    unit: str
-    U: float
 
 
 class Shift(Frozen):

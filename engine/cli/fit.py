@@ -54,6 +54,7 @@ def fit(
     from ..datafiles import MAX_BYTES, Options
     from ..evaluation.file_fit import Request, fit_file
     from ..report.fit_plot import draw_fit
+    from ..report.saving import refuse_within_run
 
     request = Request(x, y, u_x, u_y, x_unit, y_unit, degree, through_origin, permeation)
     options = Options(
@@ -65,6 +66,7 @@ def fit(
         if plot and plot.resolve() == file.resolve():
             raise InputError.at("--plot", "this is the data file; give the picture another name")
         if plot:
+            refuse_within_run(plot)
             draw_fit(fitted, plot)
     if as_json:
         print_json(document)

@@ -4,12 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..._core import regression
 from ..language.mistakes import InputError
-
-Floats = NDArray[np.float64]
+from .values import Floats
 
 _FALSE_ALARM = 0.01
 _FALSE_OUTLIER = 0.001

@@ -77,6 +77,14 @@ class Estimate(Frozen):
     """What a simulated bench knows the value to be."""
 
 
+class Figure(Frozen):
+    """An estimate in brief."""
+
+    value: float
+    unit: str
+    U: float
+
+
 class Correlated(Frozen):
     between: tuple[str, str]
     r: float

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 
-from ..evaluation.estimates import Frozen
+from ..evaluation.estimates import Figure, Frozen
 from ..language.mistakes import InputError
 from ..report import details as known
 from ..report.saving import within_run
@@ -22,12 +22,6 @@ _SCHEMA = """CREATE TABLE IF NOT EXISTS runs
     (folder BLOB PRIMARY KEY, stamp TEXT, day TEXT, procedure TEXT, station TEXT, summary TEXT)"""
 _SEARCH = """SELECT folder, summary FROM runs WHERE day BETWEEN :since AND :until
     AND (:procedure IS NULL OR procedure = :procedure) AND (:station IS NULL OR station = :station)"""
-
-
-class Figure(Frozen):
-    value: float
-    unit: str
-    U: float
 
 
 class Summary(Frozen):

@@ -12,11 +12,15 @@ def within_run(path: Path) -> bool:
     return any((folder / journal.NAME).is_file() for folder in path.resolve().parents)
 
 
+def refuse_within_run(path: Path) -> None:
+    if within_run(path):
+        raise InputError.at(str(path), "a run's folder holds only its record; name a file outside it")
+
+
 def write_outside_runs(files: Mapping[Path, bytes]) -> None:
     for path in files:
         try:
-            if within_run(path):
-                raise InputError.at(str(path), "a run's folder holds only its record; name a file outside it")
+            refuse_within_run(path)
             if path.exists() and not path.is_file():
                 raise InputError.at(str(path), "this is not a file; name the file to write")
         except OSError as error:

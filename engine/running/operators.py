@@ -124,7 +124,7 @@ class _Hands:
                 return f"{seen.to(prompt.unit):.10g}"
             case "answer":
                 value, unit = bench.answer(prompt.about)
-                return f"{value!r} {unit}".removesuffix(" 1")
+                return f"{value:.12g} {unit}".removesuffix(" 1")
         return ""
 
     def _read(self, role: str) -> Quantity:
