@@ -12,7 +12,8 @@ from ..report.rounding import unit_suffix, with_uncertainty
 from .output import VERDICT_AGAINST, AsJson, print_json, refusing_bad_input, terminal
 
 if TYPE_CHECKING:
-    from ..audit.archive import Figure, Finding, Recomputed
+    from ..audit.archive import Finding, Recomputed
+    from ..evaluation.estimates import Figure
 
 app = typer.Typer()
 
