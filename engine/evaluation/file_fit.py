@@ -12,7 +12,8 @@ from ..datafiles import DataTable, Options, Wanted, known_unit, read_table
 from ..language.mistakes import InputError, Place, quoted
 from ..language.quantities import read_quantity
 from ..language.units import ONE, UnitError, read_unit
-from .curves import Curve, Floats, fit
+from .curves import Curve, fit
+from .values import Floats
 
 
 @dataclass(frozen=True)
