@@ -12,7 +12,7 @@ from ..._core.regression import FitError
 from ..._core.tape import DomainError, Op
 from ..language.formula import COMPARISONS, Apply, Formula, Number, Reference, Tree, Word
 from ..language.inference import CONSTANTS
-from ..language.mistakes import InputError
+from ..language.mistakes import InputError, Mistake, Place
 from ..language.units import NUMBER
 from .functions import FUNCTIONS, Call
 from .model import Model
@@ -31,6 +31,18 @@ _LOGIC: dict[str, Callable[..., NDArray[np.bool_]]] = {
     "or": np.logical_or,
     "not": np.logical_not,
 }
+
+
+class Unmeasured(InputError):
+    """A formula needs what no step gave a value to."""
+
+    name: str
+
+    @classmethod
+    def of(cls, name: str, place: Place) -> "Unmeasured":
+        error = cls([Mistake(place, f"{name} was never measured, because the loop around it had no rows")])
+        error.name = name
+        return error
 
 
 class Evaluation:
@@ -83,8 +95,7 @@ class Evaluation:
                 return tree.text
             case Reference():
                 if not any(tree.name in names for names in (CONSTANTS, self._known, self._names)):
-                    text = f"{tree.name} was never measured, because the loop around it had no rows"
-                    raise InputError.at(formula.place_of(tree), text)
+                    raise Unmeasured.of(tree.name, formula.place_of(tree))
                 value = self._named(tree.name)
                 for member in tree.members:
                     value = cast(Mapping[str, Value], value)[member]

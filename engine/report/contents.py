@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..evaluation.budgets import estimate
 from ..evaluation.carried import Carried
-from ..evaluation.formulas import Evaluation
+from ..evaluation.formulas import Evaluation, Unmeasured
 from ..evaluation.results import MAX_ROWS
 from ..evaluation.values import Floats, Numbers
 from ..language import certificate as asked
@@ -236,7 +236,9 @@ class Contents:
     def _evaluate(self, formula: Formula) -> Any:
         try:
             return self._evaluation.value(formula)
-        except KeyError as error:
+        except Unmeasured as error:
+            raise NotInRun(error.name) from None
+        except KeyError as error:  # a column that the run's file did not have to hold
             raise NotInRun(error.args[0]) from None
         except InputError as error:
             raise NotInRun(f"value for {formula}") from error
